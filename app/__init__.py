@@ -1,0 +1,1 @@
+"""Invariant-checked fair division of bivalued goods."""

@@ -1,0 +1,59 @@
+"""The command line. Each command imports its heavy libraries only when it runs."""
+
+from __future__ import annotations
+
+import io
+import sys
+import traceback
+from importlib import import_module
+
+import typer
+
+from fairwitness.cli.common import BAD_INPUT, EXIT_CODES, OUR_FAULT
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import Verdict
+from fairwitness.text import printable
+
+app = typer.Typer(
+    help="Fair division with every round checked. "
+    "Exit codes: 0 holds, 1 violated, 2 bad input, 3 undecided, 4 our own fault.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+@app.callback()
+def _options() -> None:
+    pass
+
+
+for _name in ("solve", "verify", "replay", "fuzz", "explore", "prove", "variants"):
+    try:
+        app.command(_name)(getattr(import_module(f"fairwitness.cli.{_name}"), _name))
+    except ModuleNotFoundError as _missing:
+        if _missing.name != f"fairwitness.cli.{_name}":
+            raise
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="fairwitness")
+    except InputError as error:
+        print(f"error: {printable(str(error))}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except SystemExit as stop:
+        if stop.code != _INTERRUPTED:
+            raise
+        print("Interrupted: undecided.", file=sys.stderr)
+        sys.exit(EXIT_CODES[Verdict.UNDECIDED])
+    except Exception:
+        traceback.print_exc()
+        print("This is a fault in fairwitness, not in your input.", file=sys.stderr)
+        sys.exit(OUR_FAULT)

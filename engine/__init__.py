@@ -1,0 +1,1 @@
+"""State machines: transitions, algorithms, variants and the runner."""

@@ -1,0 +1,1 @@
+"""What must be true: instances, fairness, certificates, claims and their monitors."""

@@ -1,0 +1,106 @@
+"""The three answers, and the witness that goes with "violated"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any, Protocol
+
+FORMAT = 1
+
+
+class Verdict(StrEnum):
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    UNDECIDED = "undecided"
+
+
+class Kind(StrEnum):
+    """What sort of thing went wrong. Only `INVARIANT` can leave the result unharmed."""
+
+    INVARIANT = "invariant"
+    OUTCOME = "outcome"
+    NON_TERMINATION = "non-termination"
+    STUCK = "stuck"
+    CRASH = "crash"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What should have been true and is not: `left relation right`, each side exact and named."""
+
+    left_label: str
+    left: str
+    relation: str
+    right_label: str
+    right: str
+
+    def __str__(self) -> str:
+        return (
+            f"{self.left_label} {self.relation} {self.right_label} fails: "
+            f"the left side is {self.left}, the right side is {self.right}"
+        )
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A claim that failed. `message` is one plain sentence; `agents` and `goods` are names."""
+
+    kind: Kind
+    claim: str
+    message: str
+    source: str = ""
+    round: int | None = None
+    agents: tuple[str, ...] = ()
+    goods: tuple[str, ...] = ()
+    comparison: Comparison | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kind": self.kind.value,
+            "claim": self.claim,
+            "source": self.source,
+            "message": self.message,
+            "round": self.round,
+            "agents": list(self.agents),
+            "goods": list(self.goods),
+            "comparison": dict(vars(self.comparison)) if self.comparison else None,
+            **self.details,
+        }
+
+    @classmethod
+    def from_json(cls, document: Mapping[str, Any]) -> Violation:
+        details = dict(document)
+        comparison = details.pop("comparison", None)
+        return cls(
+            kind=Kind(details.pop("kind")),
+            claim=details.pop("claim"),
+            message=details.pop("message"),
+            source=details.pop("source", ""),
+            round=details.pop("round", None),
+            agents=tuple(details.pop("agents", ())),
+            goods=tuple(details.pop("goods", ())),
+            comparison=Comparison(**comparison) if comparison else None,
+            details=details,
+        )
+
+
+class Result(Protocol):
+    """What every command returns."""
+
+    @property
+    def verdict(self) -> Verdict: ...
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def envelope(command: str, verdict: Verdict, violations: Iterable[Violation]) -> dict[str, Any]:
+    """The keys that open every result document."""
+    return {
+        "format": FORMAT,
+        "command": command,
+        "verdict": verdict.value,
+        "violations": [violation.to_json() for violation in violations],
+    }

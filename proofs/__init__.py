@@ -1,0 +1,1 @@
+"""The exhaustive explorer and everything z3."""
