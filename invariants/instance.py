@@ -22,7 +22,7 @@ class Instance:
 
     Agents and goods are indices into `agents` and `goods`, which hold their names.
     `conflicts[i]` are low-valued goods that `i` should not get if a free choice can avoid it; an
-    empty tuple means that nobody has any. `low` is what a value of 1 stands for in the user's units.
+    empty tuple means that nobody has any. `low` is a value of 1 in the user's own units.
     """
 
     agents: tuple[str, ...]
