@@ -1,0 +1,158 @@
+"""The one place where bytes come in, and are told apart and decoded."""
+
+from __future__ import annotations
+
+import codecs
+import json
+import os
+import re
+import sys
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, BinaryIO
+
+from fairwitness.formats.limits import LIMITS, check_limit
+from fairwitness.formats.numerals import quoted
+from fairwitness.formats.options import FilePath
+from fairwitness.invariants.errors import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{"\d])')
+_PREFLIB_HEADER = re.compile(r"^ *# *(NUMBER ALTERNATIVES|DATA TYPE) *:", re.I | re.M)
+_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
+
+
+@dataclass(frozen=True)
+class File:
+    """A file's bytes. Its kind is told by its content where its name does not say."""
+
+    name: str
+    data: bytes
+    encoding: str | None = None
+
+    @classmethod
+    def read(cls, path: FilePath, encoding: str | None = None) -> File:
+        name = "standard input" if os.fspath(path) == "-" else os.fspath(path)
+        try:
+            if os.fspath(path) == "-":
+                return cls(name, _within_limit(sys.stdin.buffer, name), encoding)
+            check_limit("bytes", os.stat(path).st_size, name)
+            with open(path, "rb") as stream:
+                return cls(name, _within_limit(stream, name), encoding)
+        except InputError:
+            raise
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise InputError(f"{name}: cannot be read ({cause}). Check the path.") from None
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith(b"PK\x03\x04")
+
+    @property
+    def is_json(self) -> bool:
+        if self.is_workbook or self._ends(".csv", ".tsv"):
+            return False
+        return self._ends(".json") or bool(_JSON_START.match(self.text))
+
+    @property
+    def is_preflib(self) -> bool:
+        if self.is_workbook:
+            return False
+        return self._ends(".cat") or bool(_PREFLIB_HEADER.search(self.text[:5000]))
+
+    def _ends(self, *suffixes: str) -> bool:
+        return self.name.lower().endswith(suffixes)
+
+    @cached_property
+    def text(self) -> str:
+        if self.data.startswith(_OLD_WORKBOOK):
+            raise InputError(
+                f"{self.name}: this is an old or encrypted workbook. Save it as .xlsx or CSV."
+            )
+        encoding = self._encoding()
+        try:
+            text = self.data.decode(encoding)
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{self.name}, line {line}: the byte {self.data[error.start]:#04x} is not "
+                f"{encoding} text. Save the file as UTF-8, or name its encoding, "
+                "such as --encoding cp1252 for Western European Windows."
+            ) from None
+        except (LookupError, ValueError):
+            raise InputError(
+                f"--encoding: {quoted(encoding)} is no text encoding. Try utf-8 or cp1252."
+            ) from None
+        if "\0" in text:
+            raise InputError(f"{self.name}: this is not text. Give CSV, TSV, .xlsx, JSON or .cat.")
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        if not text or text.isspace():
+            raise InputError(f"{self.name}: it is empty. Check that it was saved.")
+        return text
+
+    def _encoding(self) -> str:
+        for mark, encoding in _MARKS.items():
+            if self.data.startswith(mark):
+                return encoding
+        if self.encoding:
+            return self.encoding
+        even, odd = (self.data[start:200:2].count(0) for start in (0, 1))
+        return "utf-8" if even == odd else "utf-16-le" if odd > even else "utf-16-be"
+
+    def json(self) -> Any:
+        """Parse JSON. Decimals stay text, so that they can be read exactly."""
+        self._check_json_size()
+        try:
+            return json.loads(self.text, parse_float=sys.intern, object_pairs_hook=self._object)
+        except json.JSONDecodeError as error:
+            raise InputError(
+                f"{self.name}, line {error.lineno}, column {error.colno}: this is not JSON "
+                f"({error.msg}). Correct it there; JSON has no comments or trailing commas."
+            ) from None
+        except InputError:
+            raise
+        except ValueError:
+            raise InputError(
+                f"{self.name}: a number needs more than {LIMITS['digits']} digits, the limit. "
+                "Round it."
+            ) from None
+
+    def _check_json_size(self) -> None:
+        check_limit("values", self.text.count(","), self.name)
+        data = self.text.encode(errors="replace")
+        if b"\\" in data:
+            data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+        marks = data.translate(None, _NOT_STRUCTURE).replace(b'""', b"")
+        check_limit("JSON lists and objects", len(marks) // 2, self.name)
+        brackets = b"".join(marks.split(b'"')[::2])
+        depth = max(accumulate(1 if mark in b"[{" else -1 for mark in brackets), default=0)
+        check_limit("levels of nesting", depth, self.name, "See docs/formats.md for the shapes.")
+
+    def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        found = dict(pairs)
+        if len(found) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            raise InputError(
+                f"{self.name}: the key {quoted(key)} is repeated in one object. Keep one."
+            )
+        return found
+
+
+def _within_limit(stream: BinaryIO, name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(1 << 22):
+        size += len(chunk)
+        check_limit("bytes", size, name)
+        chunks.append(chunk)
+    return b"".join(chunks)

@@ -1,0 +1,58 @@
+"""What every table-like input becomes before its values are given a meaning."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from fairwitness.formats.limits import check_limit
+from fairwitness.formats.numerals import quoted
+
+
+class Codes(dict[Hashable, int]):
+    """Numbers the different cells, so that each is parsed once however often it appears."""
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+
+    def __missing__(self, cell: Hashable) -> int:
+        check_limit("different values", len(self) + 1, self._place, "Round the values.")
+        self[cell] = len(self)
+        return self[cell]
+
+    def of(self, cells: Iterable[Hashable]) -> list[int]:
+        return list(map(self.__getitem__, cells))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Agent `i`'s cells are `cells[code] for code in rows[i]`.
+
+    They are for all goods in order or, in a list of bids, for the goods in `listed[i]`.
+    """
+
+    name: str
+    shape: str
+    agents: tuple[str, ...]
+    goods: tuple[str, ...]
+    cells: Sequence[object]
+    rows: Sequence[list[int]]
+    weights: tuple[Fraction, ...] | None = None
+    listed: Sequence[list[int]] | None = None
+    decimal: str | None = None
+    notes: Sequence[str] = field(default_factory=list)
+
+    def goods_of(self, agent: int) -> Sequence[int]:
+        return range(len(self.goods)) if self.listed is None else self.listed[agent]
+
+    @property
+    def unlisted(self) -> int:
+        """How many pairs of an agent and a good have no cell."""
+        return len(self.agents) * len(self.goods) - sum(map(len, self.rows))
+
+    def place(self, code: int) -> str:
+        """Where a cell first appears."""
+        agent = next(agent for agent, row in enumerate(self.rows) if code in row)
+        good = self.goods[self.goods_of(agent)[self.rows[agent].index(code)]]
+        return f"{self.name}, agent {quoted(self.agents[agent])}, good {quoted(good)}"

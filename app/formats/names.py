@@ -1,0 +1,113 @@
+"""Names of agents and goods: checking new ones, and finding those that a file refers to."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from fairwitness.formats.limits import check_limit
+from fairwitness.formats.numerals import quoted
+from fairwitness.invariants.errors import InputError
+from fairwitness.text import listing
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\ufeff\u200e\u200f"))
+
+
+def tidy(text: str) -> str:
+    """The text without stray spaces, and in one Unicode form."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def folded(text: str) -> str:
+    """What is left to compare when spaces and letter case do not count."""
+    return tidy(text).casefold()
+
+
+def numbered(what: str, count: int, place: str) -> tuple[str, ...]:
+    """a1, a2, … for agents and g1, g2, … for goods."""
+    check_limit(f"{what}s", count, place)
+    return tuple(f"{what[0]}{number}" for number in range(1, count + 1))
+
+
+def new_names(what: str, given: Collection[object], place: str) -> tuple[str, ...]:
+    """Check the list of all agents, or of all goods."""
+    check_limit(f"{what}s", len(given), place)
+    names = tuple(_name(what, name, place) for name in given)
+    if len(set(names)) < len(names):
+        name, count = Counter(names).most_common(1)[0]
+        raise InputError(
+            f"{place}: the {what} {quoted(name)} appears {count} times. Give each its own name."
+        )
+    return names
+
+
+def _name(what: str, name: object, place: str) -> str:
+    if isinstance(name, Integral) and not isinstance(name, bool) and abs(int(name)) < 10**100:
+        return str(name)
+    if isinstance(name, str) and name.strip() and (name.isprintable() or _can_be_saved(name)):
+        return str(name)
+    raise InputError(f"{place}: {quoted(name)} cannot name {_a(what)}. Use text or a whole number.")
+
+
+def _can_be_saved(name: str) -> bool:
+    return not any(char == "\0" or unicodedata.category(char) == "Cs" for char in name)
+
+
+def _a(what: str) -> str:
+    return f"an {what}" if what == "agent" else f"a {what}"
+
+
+class Names:
+    """Finds a name as written or, failing that, the only one that differs in case and spaces."""
+
+    def __init__(self, what: str, names: Sequence[str]) -> None:
+        self.what = what
+        self.names = names
+        self._exact = {name: index for index, name in enumerate(names)}
+
+    @cached_property
+    def _loose(self) -> dict[str, int | None]:
+        loose: dict[str, int | None] = {}
+        for index, key in enumerate(map(folded, self.names)):
+            loose[key] = None if key in loose else index
+        return loose
+
+    def get(self, name: str) -> int | None:
+        return self._exact[name] if name in self._exact else self._loose.get(folded(name))
+
+    def find(self, name: object, place: str) -> int:
+        if (index := self.get(_name(self.what, name, place))) is None:
+            raise InputError(
+                f"{place}: there is no {self.what} {quoted(name)}. "
+                f"The {self.what}s are: {listing(self.names) or 'none'}."
+            )
+        return index
+
+    def find_all(self, names: Collection[Any], place: str) -> list[int]:
+        try:
+            return list(map(self._exact.__getitem__, names))
+        except (KeyError, TypeError):
+            return [self.find(name, place) for name in names]
+
+    def find_distinct(self, names: Collection[Any], place: str) -> list[int]:
+        found = self.find_all(names, place)
+        if len(set(found)) < len(found):
+            name = self.names[Counter(found).most_common(1)[0][0]]
+            raise InputError(f"{place}: the {self.what} {quoted(name)} is repeated. Keep one.")
+        return found
+
+    def in_order(self, names: Collection[Any], values: Iterable[Any], place: str) -> list[Any]:
+        """Sort `values`, one for each of `names`, into our order. None may be missing."""
+        found = dict(zip(self.find_distinct(names, place), values, strict=True))
+        if missing := [name for index, name in enumerate(self.names) if index not in found]:
+            raise InputError(
+                f"{place}: nothing is given for {listing(missing)}. "
+                f"Give a number for every {self.what}."
+            )
+        return [found[index] for index in range(len(found))]

@@ -1,0 +1,24 @@
+"""What a caller may say about how an input is to be read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike
+from typing import Any, TypedDict
+
+Number = int | float | Fraction | Decimal | str
+FilePath = str | PathLike[str]
+
+
+class ReadOptions(TypedDict, total=False):
+    """None is the same as leaving an option out. docs/formats.md describes each."""
+
+    ratio: Number | None
+    high: str | Sequence[str] | None
+    threshold: Number | None
+    weights: FilePath | Mapping[Any, Number] | Sequence[Number] | None
+    encoding: str | None
+    decimal: str | None
+    sheet: str | None

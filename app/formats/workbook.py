@@ -1,0 +1,89 @@
+"""The rows of one sheet of an .xlsx workbook, as text."""
+
+from __future__ import annotations
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import lru_cache
+
+from python_calamine import CalamineWorkbook
+
+from fairwitness.formats.files import File
+from fairwitness.formats.limits import check_limit
+from fairwitness.formats.names import Names
+from fairwitness.invariants.errors import InputError
+from fairwitness.text import listing
+
+_COLUMN = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)""")
+_ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d+)""")
+_ERROR_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?t=["']e["'][^<>]*>""")
+
+
+def workbook_rows(file: File, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
+    try:
+        _check_size(file)
+        rows = _only_sheet(file, sheet)
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException as error:  # A panic in calamine is not an Exception.
+        raise InputError(
+            f"{file.name}: this is not a readable workbook ({error}). Save it as .xlsx or CSV."
+        ) from None
+    return enumerate((list(map(_text, row)) for row in rows), start=1)
+
+
+def _check_size(file: File) -> None:
+    """calamine fills the whole rectangle around a sheet's cells, however few they are."""
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise ValueError("it is another kind of archive")
+        members = archive.infolist()
+        check_limit("bytes", sum(member.file_size for member in members), f"{file.name}, unpacked")
+        for xml in map(archive.read, members):
+            if b"sheetData" in xml:
+                width = max(map(_column_number, {at[1] for at in _COLUMN.finditer(xml)}), default=1)
+                height = max(map(int, {at[1] for at in _ROW.finditer(xml)}), default=1)
+                check_limit("values", width * height, file.name, "Clear cells far from the table.")
+                _refuse_error_cells(file, xml)
+
+
+def _refuse_error_cells(file: File, xml: bytes) -> None:
+    """calamine would give #N/A or #DIV/0! as an empty cell, which can mean "low"."""
+    if (b't="e"' in xml or b"t='e'" in xml) and (cell := _ERROR_CELL.search(xml)):
+        address = re.search(r"[A-Z]+\d+", cell[0].decode(errors="replace"))
+        raise InputError(
+            f"{file.name}, cell {address[0] if address else 'unknown'}: "
+            "it holds an error such as #N/A. Put a value there."
+        )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[:-9:-1]))
+
+
+def _only_sheet(file: File, chosen: str | None) -> list[list[object]]:
+    with CalamineWorkbook.from_filelike(io.BytesIO(file.data)) as workbook:
+        names = workbook.sheet_names
+        if chosen is not None and len(names) > 1:
+            names = [names[Names("sheet", names).find(chosen, file.name)]]
+        filled = (
+            [name for name in names if workbook.get_sheet_by_name(name).height]
+            if names[1:]
+            else names
+        )
+        if len(filled) > 1:
+            raise InputError(
+                f"{file.name}: it has several sheets ({listing(filled)}). Pick one with --sheet."
+            )
+        sheet = workbook.get_sheet_by_name((filled or names)[0])
+        return [[*row] for row in sheet.to_python(skip_empty_area=False)]
+
+
+@lru_cache(maxsize=1 << 16, typed=True)
+def _text(cell: object) -> str:
+    if isinstance(cell, float):
+        # Spreadsheets show 15 digits, so 0.1 + 0.2 is the 0.3 that its author saw.
+        return f"{cell:.15g}"
+    return str(cell)
