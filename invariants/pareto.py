@@ -117,12 +117,13 @@ class _Auction:
         self._spans = [slice(*span) for span in pairwise(ends)]
         self._held_values = [rows[i][e] for i in self._holders for e in valued[i]]
         # Quotients of b-bit numbers that differ do so by over 2^-2b, so these rank them exactly.
+        # They are rounded up, so that a bid is never underrated.
         scale = 1 << 3 * max((max(rows[i]) for i in self._holders), default=0).bit_length() + 1
-        self._inverses = [scale // value for value in self._held_values]
+        self._inverses = [scale // value + 1 for value in self._held_values]
         self._log_scale = log(scale)
         self._offers: dict[int, tuple[list[int], list[float]]] = {}
-        self._rates = [Fraction(1)] * len(bundles)
-        self._log_rates = [0.0] * len(self._holders)
+        self._rates = [table.unit] * len(bundles)
+        self._log_rates = [log(table.unit)] * len(self._holders)
         self._bids: dict[int, Move] = {}
         self._outbid: list[set[int]] = [set() for _ in bundles]
 
@@ -171,12 +172,9 @@ class _Auction:
         quotients = list(map(mul, values, self._inverses))
         best = list(map(max, map(quotients.__getitem__, self._spans)))
         positions = list(map(quotients.index, best, [span.start for span in self._spans]))
-        shift = self._log_scale
-        logs = [
-            log(quotient + self._table.rows[bidder][self._goods[at]]) - shift if quotient else -inf
-            for quotient, at in zip(best, positions, strict=True)
+        return positions, [
+            log(quotient) - self._log_scale if quotient else -inf for quotient in best
         ]
-        return positions, logs
 
     def _below(self, agent: int) -> set[int]:
         found = list(self._outbid[agent])

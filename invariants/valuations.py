@@ -15,13 +15,17 @@ from fairwitness.invariants.instance import Instance
 
 @dataclass(frozen=True)
 class ValueTable:
-    """Agent `i` values good `e` at `rows[i][e] * unit`. No value is negative."""
+    """Agent `i` values good `e` at `rows[i][e] * unit`. No value is negative.
+
+    The other fields are as in `Instance`.
+    """
 
     agents: tuple[str, ...]
     goods: tuple[str, ...]
     rows: Sequence[Sequence[int]]
     weights: tuple[Fraction, ...]
     unit: Fraction = Fraction(1)
+    conflicts: tuple[frozenset[int], ...] = ()
 
 
 Valuations = Instance | ValueTable

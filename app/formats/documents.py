@@ -91,8 +91,8 @@ def _weights(
 
 def _dense(fields: Mapping[str, Any], place: str) -> Grid:
     given = fields["valuations"]
-    if len(shape := getattr(given, "shape", ())) == 2:
-        check_limit("values", shape[0] * shape[1], place)
+    if getattr(given, "ndim", 0):
+        check_limit("values", given.size, place)
     if isinstance(given, Mapping):
         agents, rows = new_names("agent", given, place), list(given.values())
         if "agents" in fields:

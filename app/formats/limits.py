@@ -12,6 +12,7 @@ LIMITS = {
     "JSON lists and objects": 2_000_000,
     "levels of nesting": 20,
     "digits": 100,
+    "digits in a price": 1_000,
     "digits in a common denominator": 200,
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, Protocol, Unpack
+from typing import Any, Literal, Protocol, Unpack, overload
 
 from fairwitness.formats.bids import bids_header, read_bids
 from fairwitness.formats.documents import read_document
@@ -62,13 +62,20 @@ def read_instance(source: Source, **options: Unpack[ReadOptions]) -> Reading:
     >>> read_instance({"Ann": {"piano": 5, "desk": 1}, "Bo": {"piano": 1, "desk": 1}}).notes
     ('Read 2 agents and 2 goods from a table of values.', 'The values are 1 and 5: k = 5.')
     """
-    instance, notes = read_valuations(Loaded.of(source, "the input", options), options)
-    assert isinstance(instance, Instance)
-    return Reading(instance, notes)
+    loaded = Loaded.of(source, "the input", options)
+    return Reading(*read_valuations(loaded, options, any_values=False))
 
 
+@overload
 def read_valuations(
-    source: Loaded, options: ReadOptions, *, any_values: bool = False
+    source: Loaded, options: ReadOptions, *, any_values: Literal[False]
+) -> tuple[Instance, tuple[str, ...]]: ...
+@overload
+def read_valuations(
+    source: Loaded, options: ReadOptions, *, any_values: Literal[True]
+) -> tuple[Valuations, tuple[str, ...]]: ...
+def read_valuations(
+    source: Loaded, options: ReadOptions, *, any_values: bool
 ) -> tuple[Valuations, tuple[str, ...]]:
     """With `any_values`, numbers that no bivalued instance can hold are kept as they are."""
     if unknown := options.keys() - ReadOptions.__optional_keys__:

@@ -1,0 +1,131 @@
+"""`fairwitness verify`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fairwitness.cli.common import JsonOption, ReportOption, conclude
+from fairwitness.cli.reading import (
+    DecimalOption,
+    EncodingOption,
+    HighOption,
+    RatioOption,
+    SheetOption,
+    ThresholdOption,
+    WeightsOption,
+)
+from fairwitness.cli.terminal import say, show_table, show_verdict, show_violations, warn
+from fairwitness.invariants.verdict import Verdict
+from fairwitness.text import counted, listing
+
+if TYPE_CHECKING:
+    from fairwitness.invariants.properties import PropertyResult
+    from fairwitness.verification import Verification
+
+_MEANINGS = {
+    "complete": ("complete", "every good is given once"),
+    "wef": ("WEF", "no envy"),
+    "wef1": ("WEF1", "no envy, up to one good"),
+    "wefx": ("WEFX", "no envy, up to any good"),
+    "weq1": ("WEQ1", "equally well off, up to one good"),
+    "weqx": ("WEQX", "equally well off, up to any good"),
+    "equilibrium": ("equilibrium", "at the saved prices, all hold their best buys"),
+    "fpo": ("fPO", "no fractional trade improves on it"),
+}
+_MOVES_SHOWN = 10
+
+
+def verify(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A saved result of solve --json, or an instance.")
+    ],
+    allocation: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[ALLOCATION]", help="JSON {agent: [goods]}, or CSV of agent, good."
+        ),
+    ] = None,
+    require: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAMES",
+            help="What sets the exit code, from complete, wef, wef1, wefx, weq1, weqx and fpo "
+            "[default: complete,wefx,fpo, or all that a saved result claims].",
+        ),
+    ] = None,
+    ratio: RatioOption = None,
+    high: HighOption = None,
+    threshold: ThresholdOption = None,
+    weights: WeightsOption = None,
+    encoding: EncodingOption = None,
+    decimal: DecimalOption = None,
+    sheet: SheetOption = None,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+) -> None:
+    """Re-check a saved result, or audit anyone's allocation. The path - is standard input."""
+    from fairwitness import verification
+
+    result = verification.verify(
+        file,
+        allocation,
+        require=require,
+        ratio=ratio,
+        high=high,
+        threshold=threshold,
+        weights=weights,
+        encoding=encoding,
+        decimal=decimal,
+        sheet=sheet,
+    )
+    if conflicts := [f"{agent} holds {good}" for agent, good in result.conflicts]:
+        warn(f"{counted(len(conflicts), 'conflict')} of interest: {listing(conflicts)}.")
+    conclude(result, _show, as_json, report)
+
+
+def _show(result: Verification) -> None:
+    for note in result.notes:
+        say(note)
+    say()
+    answers = {
+        **{
+            name: "holds" if found.holds else "violated"
+            for name, found in result.properties.items()
+        },
+        **dict.fromkeys(result.undecided, "undecided"),
+    }
+    show_table(
+        ("Property", "Meaning", "Answer", "Required"),
+        (
+            (*_MEANINGS[name], answer, "yes" if name in result.required else "")
+            for name, answer in answers.items()
+        ),
+    )
+    say()
+    for found in result.properties.values():
+        _show_evidence(found)
+    names, ending = {
+        Verdict.HOLDS: (result.required, "{}."),
+        Verdict.VIOLATED: (tuple(violation.claim for violation in result.violations), "{}."),
+        Verdict.UNDECIDED: (result.undecided, "{} could not be checked."),
+    }[result.verdict]
+    show_verdict(result.verdict, ending.format(", ".join(_MEANINGS[name][0] for name in names)))
+
+
+def _show_evidence(found: PropertyResult) -> None:
+    from fairwitness.invariants.valuations import spelled
+
+    if found.violation:
+        show_violations([found.violation])
+    moves = found.trade or []
+    for move in moves[:_MOVES_SHOWN]:
+        share = "all" if move["share"] == "1" else move["share"]
+        giver = "" if move["from"] is None else f" from {move['from']}"
+        say(f"  {move['to']} takes {share} of {move['good']}{giver}.")
+    if moves[_MOVES_SHOWN:]:
+        say(f"  --json lists all {len(moves):,} moves.")
+    if found.prices:
+        prices = [f"{good} {spelled(price)}" for good, price in found.prices.items()]
+        say(f"Prices that show fPO: {listing(prices, 8)}.")

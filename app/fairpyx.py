@@ -1,0 +1,66 @@
+"""Both algorithms in the form that `fairpyx.divide` calls. fairpyx itself is never imported.
+
+fairpyx.divide(fairwitness.fairpyx.wefx, valuations={"Ann": {"piano": 5, "desk": 1}, ...})
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from typing import Any, Protocol, Unpack
+
+import fairwitness
+from fairwitness.formats.fairpyx import FairpyxInstance
+from fairwitness.formats.options import ReadOptions
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import Verdict
+from fairwitness.text import listing
+
+__all__ = ["wefx", "weqx"]
+
+
+class AllocationBuilder(Protocol):
+    instance: FairpyxInstance
+    bundles: Mapping[Any, Collection[Any]]
+
+    def remaining_agents(self) -> Collection[Any]: ...
+    def give(self, agent: Any, item: Any, /) -> None: ...
+
+
+def wefx(
+    alloc: AllocationBuilder, explanation_logger: object = None, **options: Unpack[ReadOptions]
+) -> None:
+    """Divide the items so that the result is WEFX and fPO, with every round checked."""
+    _divide(alloc, "wefx", options)
+
+
+def weqx(
+    alloc: AllocationBuilder, explanation_logger: object = None, **options: Unpack[ReadOptions]
+) -> None:
+    """Divide the items so that the result is WEQX and fPO, with every round checked."""
+    _divide(alloc, "weqx", options)
+
+
+def _divide(alloc: AllocationBuilder, algorithm: str, options: ReadOptions) -> None:
+    source = alloc.instance
+    result = fairwitness.solve(source, algorithm=algorithm, **options)
+    if any(alloc.bundles.values()) or (
+        source.items and len(alloc.remaining_agents()) < len(source.agents)
+    ):
+        raise InputError(
+            "Some items are already given, or some agents are set aside, and the guarantee is "
+            "about dividing everything among everyone. Call fairpyx.divide with the whole instance."
+        )
+    if result.verdict is not Verdict.HOLDS or result.allocation is None:
+        raise RuntimeError(f"The run is {result.verdict}. fairwitness.solve shows why.")
+    items = {str(item): item for item in source.items}
+    given = [
+        (agent, items[name]) for agent in source.agents for name in result.allocation[str(agent)]
+    ]
+    barred = {agent: set(source.agent_conflicts(agent)) for agent in source.agents}
+    if conflicts := [f"{agent} would get {item}" for agent, item in given if item in barred[agent]]:
+        raise InputError(
+            f"fairpyx forbids conflicts, and this run could not avoid them: {listing(conflicts)}. "
+            "Drop those agent_conflicts, or call fairwitness.solve, which lists what remains."
+        )
+    for agent, item in given:
+        alloc.give(agent, item)
