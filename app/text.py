@@ -1,7 +1,8 @@
 """Putting users' words and long lists into text that is safe and short."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 _DIRECTION_OVERRIDES = frozenset(map(chr, [*range(0x202A, 0x202F), *range(0x2066, 0x206A)]))
 
@@ -26,3 +27,27 @@ def listing(names: Sequence[str], most: int = 6) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def describe_step(step: Mapping[str, Any]) -> str:
+    """A step in its JSON form, in words."""
+    match step["step"]:
+        case "start":
+            owners = [f"{good} to {agent}" for good, agent in step["owners"].items()]
+            return f"start by giving {listing(owners) or 'nothing'}"
+        case "shift":
+            path = step["path"]
+            moves = zip(step["goods"], path[:0:-1], path[-2::-1], strict=True)
+            return "pass " + listing(
+                [f"{good} from {giver} to {taker}" for good, giver, taker in moves]
+            )
+        case "groups":
+            return "form the groups " + listing(
+                [f"{{{listing(group)}}}" for group in step["groups"]]
+            )
+        case "raise":
+            prices = f"the prices of {listing(step['goods'])}" if step["goods"] else "no price"
+            return f"raise {prices} for {listing(step['agents'])}"
+        case "transfer":
+            return f"move {step['good']} from {step['from']} to {step['to']}"
+    return "halt"

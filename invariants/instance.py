@@ -85,7 +85,9 @@ class Instance:
             goods=tuple(f"g{good + 1}" for good in range(goods)),
             likes=tuple(map(frozenset, likes)),
             ratio=Fraction(ratio),
-            weights=tuple(map(Fraction, [1] * len(likes) if weights is None else weights)),
+            weights=(Fraction(1),) * len(likes)
+            if weights is None
+            else tuple(Fraction(weight) for weight in weights),
         )
 
     @classmethod

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, NoReturn, TypeVar
+from typing import Annotated, NoReturn, TypeVar, cast
 
 import typer
 
+from fairwitness.invariants.errors import InputError, Interrupted
 from fairwitness.invariants.verdict import Result, Verdict
 
 EXIT_CODES = {Verdict.HOLDS: 0, Verdict.VIOLATED: 1, Verdict.UNDECIDED: 3}
@@ -34,6 +35,31 @@ JobsOption = Annotated[int, typer.Option(metavar="N", min=1, help="Local worker 
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Use a running dask.distributed cluster.")
 ]
+
+
+def prepare_outputs(
+    report: Path | None, *others: Path | None, inputs: Iterable[str | Path | None] = ()
+) -> None:
+    """Before any work, refuse a file that cannot be written or would replace one in use."""
+    outputs = [path for path in (report, *others) if path]
+    if not outputs:
+        return
+    from fairwitness.formats.atomic import check_writable
+
+    in_use = {Path(path).resolve() for path in inputs if path}
+    for path in outputs:
+        if path.resolve() in in_use:
+            raise InputError(f"{path} is already an input or another output. Choose another name.")
+        in_use.add(path.resolve())
+        check_writable(path)
+
+
+def even_if_interrupted(compute: Callable[[], AnyResult]) -> AnyResult:
+    """The result, or on Ctrl-C whatever had been found by then."""
+    try:
+        return compute()
+    except Interrupted as interrupted:
+        return cast(AnyResult, interrupted.result)
 
 
 def conclude(

@@ -6,14 +6,16 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING
 
 from fairwitness.invariants.verdict import Verdict, Violation
-from fairwitness.text import printable
+from fairwitness.text import describe_step, printable
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+_MOST_ROUNDS = 8
 _STYLES = {
     Verdict.HOLDS: "bold green",
     Verdict.VIOLATED: "bold red",
@@ -21,6 +23,7 @@ _STYLES = {
 }
 
 
+@cache
 def _console(*, stderr: bool = False) -> Console:
     from rich.console import Console
 
@@ -54,10 +57,17 @@ def show_violations(violations: Iterable[Violation]) -> None:
     for violation in violations:
         source = f" ({violation.source})" if violation.source else ""
         when = "" if violation.round is None else f", round {violation.round}"
-        say(f"✗ {violation.claim}{source}{when}", "red")
+        line = f", line {violation.details['line']}" if "line" in violation.details else ""
+        say(f"✗ {violation.claim}{source}{when}{line}", "red")
         say(f"  {violation.message}")
         if violation.comparison:
             say(f"  {violation.comparison}.")
+        for part in ("stem", "cycle"):
+            rounds = violation.details.get(part, ())
+            if len(rounds) > _MOST_ROUNDS:
+                say(f"  {part:<5}  … {len(rounds) - _MOST_ROUNDS:,} earlier rounds")
+            for step in rounds[-_MOST_ROUNDS:]:
+                say(f"  {part:<5}  round {step['round']}: {describe_step(step)}")
 
 
 def show_verdict(verdict: Verdict, sentence: str) -> None:

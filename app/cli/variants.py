@@ -1,0 +1,31 @@
+"""`fairwitness variants`."""
+
+import json
+
+from fairwitness.cli.common import JsonOption
+from fairwitness.cli.terminal import show_table
+from fairwitness.invariants.verdict import FORMAT
+
+
+def variants(as_json: JsonOption = False) -> None:
+    """List the shipped algorithms and variants."""
+    from fairwitness.engine.targets import SHIPPED
+
+    if as_json:
+        listed = [
+            {
+                "name": name,
+                "base": algorithm.base and algorithm.base.name,
+                "changed": algorithm.changed,
+                "rules": list(vars(algorithm.rules)),
+                "summary": algorithm.summary,
+            }
+            for name, algorithm in SHIPPED.items()
+        ]
+        print(json.dumps({"format": FORMAT, "targets": listed}))
+        return
+    rows = (
+        [name, f"{a.root.name}'s {', '.join(a.changed)}" if a.base else "", a.summary]
+        for name, a in SHIPPED.items()
+    )
+    show_table(["Name", "Replaces", "What it is"], rows)

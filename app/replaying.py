@@ -1,0 +1,136 @@
+"""`replay`: put a trace through the monitors, or rerun a saved counterexample."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fairwitness.engine.algorithm import Algorithm
+from fairwitness.engine.audit import Audit
+from fairwitness.engine.counterexample import Counterexample, result_is_wrong
+from fairwitness.engine.run import Run
+from fairwitness.engine.targets import SHIPPED, Target, load_algorithm, load_target, target_name
+from fairwitness.formats.counterexample import read_counterexample
+from fairwitness.formats.files import File
+from fairwitness.formats.options import FilePath
+from fairwitness.formats.trace import Trace
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.instance import Instance
+from fairwitness.invariants.verdict import Kind, Verdict, Violation, envelope
+from fairwitness.solution import Solution
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`solution` is the run round by round, where there is one; a plain function has none."""
+
+    target: str
+    instance: Instance
+    violations: tuple[Violation, ...]
+    solution: Solution | None = None
+    counterexample: Counterexample | None = None
+    """What was rerun, with today's violations; None for a trace."""
+    reproduced: bool | None = None
+    """Whether the same claims broke as when it was saved; None for a trace."""
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.violations:
+            return Verdict.VIOLATED
+        return self.solution.verdict if self.solution else Verdict.HOLDS
+
+    @property
+    def summary(self) -> str:
+        if self.solution:
+            return self.solution.summary
+        return "the target fails here." if self.violations else "the target passes here."
+
+    def to_json(self) -> dict[str, Any]:
+        run = self.solution.to_json() if self.solution else {"algorithm": self.target}
+        return {
+            **run,
+            **envelope("replay", self.verdict, self.violations),
+            "summary": self.summary,
+            "instance": self.instance.to_json(),
+            "replayed": "counterexample" if self.counterexample else "trace",
+            "reproduced": self.reproduced,
+            "counterexample": self.counterexample and self.counterexample.to_json(),
+        }
+
+
+def replay(
+    source: FilePath | Counterexample | Mapping[str, Any],
+    *,
+    target: str | Target | None = None,
+    progress: Callable[[str], None] | None = None,
+) -> Replay:
+    """Audit a trace, or rerun a counterexample or the run behind a saved result.
+
+    `target` replaces the one that was saved. A counterexample that names a file or a module runs
+    that code. A trace never does: its steps are checked against a shipped algorithm or `target`.
+    """
+    if isinstance(source, Counterexample):
+        return _rerun(source, target)
+    if isinstance(source, Mapping):
+        return _rerun(read_counterexample(source, "the input"), target)
+    file = File.read(source)
+    if trace := Trace.of(file):
+        return _audit(trace, target, progress)
+    return _rerun(read_counterexample(file.json(), file.name), target)
+
+
+def _rerun(saved: Counterexample, target: str | Target | None) -> Replay:
+    from fairwitness.fuzz.rerun import rerun
+
+    found = rerun(saved, target)
+    loaded, solution = load_target(target or saved.target), None
+    # The rerun was guarded against a hang or a dying process; only if it met neither is this safe.
+    if isinstance(loaded, Algorithm) and all(_is_safe(broken) for broken in found.violations):
+        run = Run(saved.instance, loaded, choices=saved.choices, as_printed=saved.as_printed)
+        solution = replace(Solution.of(run.finish(), found.target), violations=found.violations)
+    same = {v.claim for v in found.violations} == {v.claim for v in saved.violations}
+    return Replay(found.target, saved.instance, found.violations, solution, found, same)
+
+
+def _is_safe(violation: Violation) -> bool:
+    return violation.round is not None or violation.kind is Kind.OUTCOME
+
+
+def _audit(
+    trace: Trace, target: str | Target | None, progress: Callable[[str], None] | None
+) -> Replay:
+    name = target_name(target or trace.target)
+    rules_known = bool(target) or name in SHIPPED
+    algorithm = load_algorithm(target or name) if rules_known else trace.stand_in()
+    if trace.claims not in (None, algorithm.claims) or trace.fairness not in (
+        None,
+        algorithm.fairness,
+    ):
+        raise InputError(
+            f"{trace.file.name}, line 1: its claims or fairness are not {name}'s. Correct them."
+        )
+    audit = Audit(trace.instance, algorithm, as_printed=trace.as_printed, referee=rules_known)
+    violations, line = [], 1
+    for line, number, step in trace.steps():
+        due = len(audit.steps)
+        played = audit.feed(step) if number == due else None
+        if played is None:
+            ended = number == due or audit.halted
+            what = "the run has already ended" if ended else f"round {due} is due"
+            message = f"This line holds round {number}, but {what}."
+            violations.append(Violation(Kind.STUCK, "trace-order", message, details={"line": line}))
+            break
+        violations += [replace(v, details={**v.details, "line": line}) for v in played.violations]
+        if played.step is None:
+            break
+        if progress:
+            progress(f"Checked line {line:,}")
+
+    undecided = ""
+    if not (audit.halted or result_is_wrong(violations)):
+        undecided = f"the trace is cut short: line {line + 1} should hold its next round"
+    elif not rules_known:
+        undecided = f"the rules of {name} were not checked; name its code with --target"
+    solution = replace(Solution.of(audit, name, undecided=undecided), violations=tuple(violations))
+    return Replay(name, trace.instance, solution.violations, solution)

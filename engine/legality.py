@@ -1,0 +1,95 @@
+"""Whether a step can be carried out at all. Whether it should be is for the monitors to say."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fairwitness.engine.state import Phase, State
+from fairwitness.invariants.steps import (
+    FormGroups,
+    Halt,
+    RaisePrices,
+    Shift,
+    Start,
+    Step,
+    Transfer,
+)
+
+_WHEN = {
+    Phase.NEW: "before the start",
+    Phase.OPEN: "before the groups are formed",
+    Phase.GROUPED: "after the groups are formed",
+    Phase.HALTED: "after the halt",
+}
+
+
+def fault(state: State, step: Step, *, needs_groups: bool) -> str | None:
+    """Why `step` is impossible in `state`, or None if it is possible."""
+    if isinstance(step, Transfer | RaisePrices | Halt):
+        in_phase = state.phase is Phase.GROUPED or (state.phase is Phase.OPEN and not needs_groups)
+    else:
+        in_phase = state.phase is (Phase.NEW if isinstance(step, Start) else Phase.OPEN)
+    if not in_phase:
+        return f"a {step.kind} step cannot come {_WHEN[state.phase]}"
+
+    agents, goods = len(state.agents), len(state.owners)
+    match step:
+        case Transfer():
+            if not (_indices((step.giver, step.taker), agents) and _indices((step.good,), goods)):
+                return "a transfer needs the indices of two agents and a good"
+            if step.giver == step.taker:
+                return f"{state.instance.agents[step.giver]} cannot give to herself"
+            return _not_held(state, step.good, step.giver)
+        case Shift():
+            return _shift_fault(state, step)
+        case RaisePrices():
+            if not (_indices(step.agents, agents) and _indices((step.least, step.big), agents)):
+                return "a price rise needs a tuple of agents, a least agent and a big one"
+            if not _indices(step.goods, goods):
+                return "a price rise needs a tuple of goods"
+            if state.groups and not _is_group(state, step.agents):
+                return "the raised agents must be exactly one group"
+        case Start():
+            if not (_indices(step.owners, agents) and len(step.owners) == goods):
+                return "the start needs one agent for each good"
+        case FormGroups():
+            groups: Any = step.groups
+            if not (
+                isinstance(groups, tuple)
+                and all(group and _indices(group, agents) for group in groups)
+                and sorted(agent for group in groups for agent in group) == list(state.agents)
+            ):
+                return "the groups must be non-empty tuples that hold each agent once"
+    return None
+
+
+def _indices(values: Any, count: int) -> bool:
+    if type(values) is not tuple:
+        return False
+    for value in values:  # noqa: SIM110 - a plain loop is twice as fast as all() on short tuples
+        if type(value) is not int or not 0 <= value < count:
+            return False
+    return True
+
+
+def _is_group(state: State, agents: tuple[int, ...]) -> bool:
+    return bool(agents) and sorted(agents) == sorted(state.groups[state.group_of[agents[0]]])
+
+
+def _not_held(state: State, good: int, giver: int) -> str | None:
+    if state.owners[good] == giver:
+        return None
+    return f"{state.instance.agents[giver]} does not hold {state.instance.goods[good]}"
+
+
+def _shift_fault(state: State, step: Shift) -> str | None:
+    if not (_indices(step.path, len(state.agents)) and len(set(step.path)) == len(step.path) > 1):
+        return "a path is a tuple of two or more different agents"
+    if not (_indices(step.goods, len(state.owners)) and len(step.goods) == len(step.path) - 1):
+        return "a shift needs one good for each edge of its path"
+    arriving = None
+    for good, giver, _ in step.moves:
+        if good != arriving and (reason := _not_held(state, good, giver)):
+            return reason
+        arriving = good
+    return None

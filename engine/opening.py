@@ -1,0 +1,52 @@
+"""The first step of every algorithm: hand out the goods as its start rule allows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from fairwitness.engine.choices import Choose
+from fairwitness.engine.market import Market
+from fairwitness.engine.state import State
+from fairwitness.invariants.instance import Instance
+from fairwitness.invariants.steps import Start
+
+
+def any_fan(market: Market, good: int) -> Iterable[int]:
+    """Welfare is highest when a good goes to a fan; if it has none, anyone may have it."""
+    return market.fans(good) or market.agents
+
+
+def start_order(instance: Instance) -> list[int]:
+    """Least-liked goods first and unliked ones last, which leaves little for paths to even out."""
+    keys = [len(fans) or len(instance.agents) + 1 for fans in instance.fans]
+    return sorted(range(len(keys)), key=keys.__getitem__)
+
+
+def opening(state: State, start: Callable[[Market, int], Iterable[int]], choose: Choose) -> Start:
+    """Each good goes by preference to the poorest. The rule sees the goods placed so far."""
+    draft = State(state.instance, state.measure, state.scale)
+    market = Market(draft)
+    for good in start_order(state.instance):
+        order = partial(_poorest_first, draft, market, good)
+        owner = choose(start(market, good), "first holder for a good", order)
+        if owner not in draft.agents:
+            raise ValueError(f"the start rule offered {owner!r}, which is not an agent's index")
+        draft.place(good, owner)
+    return Start(tuple(draft.owners))
+
+
+def _poorest_first(
+    draft: State, market: Market, good: int, allowed: Iterable[int]
+) -> Iterator[int]:
+    own, conflicts = draft.own, draft.instance.conflicts
+    if allowed is draft.agents:
+        first = next(market.least_spenders(draft.agents))
+    elif allowed := tuple(allowed):
+        first = min(allowed, key=own.__getitem__)
+    else:
+        return
+    if good not in conflicts[first]:
+        yield first
+        allowed = (agent for agent in allowed if agent != first)
+    yield from sorted(allowed, key=lambda agent: (good in conflicts[agent], own[agent]))

@@ -1,0 +1,67 @@
+"""One round of an algorithm on a machine. Solving, fuzzing and exploring all play these."""
+
+from __future__ import annotations
+
+import traceback
+from fractions import Fraction
+from typing import NamedTuple
+
+from fairwitness.engine.algorithm import Algorithm
+from fairwitness.engine.choices import Choose, Stuck
+from fairwitness.engine.machine import IllegalStep, Machine
+from fairwitness.engine.opening import opening
+from fairwitness.engine.state import Phase, State
+from fairwitness.invariants.certificate import Fairness, check_certificate
+from fairwitness.invariants.steps import Halt, Step
+from fairwitness.invariants.verdict import Kind, Violation
+
+
+class Round(NamedTuple):
+    """What round `number` did and what it broke. `step` is None if none could be made."""
+
+    number: int
+    step: Step | None
+    violations: list[Violation]
+
+
+def play(machine: Machine, algorithm: Algorithm, choose: Choose) -> Round:
+    """Ask the algorithm for its next step and make it. A halt also has its result checked."""
+    number = machine.monitor.round
+    try:
+        if machine.state.phase is Phase.NEW:
+            step: Step = opening(machine.state, algorithm.rules.start, choose)
+        else:
+            step = algorithm.step(machine.market, algorithm.rules, choose)
+    except Stuck as what:
+        return _failed(number, Kind.STUCK, f"The algorithm is stuck: its rules offer no {what}.")
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f"in {frame.name}, line {frame.lineno}"
+        return _failed(number, Kind.CRASH, f"A rule raised {type(error).__name__} {where}: {error}")
+    return carry_out(machine, step, algorithm.fairness)
+
+
+def carry_out(machine: Machine, step: Step, fairness: Fairness) -> Round:
+    number = machine.monitor.round
+    try:
+        violations = machine.apply(step)
+    except IllegalStep as reason:
+        return _failed(number, Kind.STUCK, f"The next step is impossible: {reason}.")
+    if isinstance(step, Halt):
+        state = machine.state
+        violations += check_certificate(state.instance, bundles(state), prices(state), fairness)
+    return Round(number, step, violations)
+
+
+def bundles(state: State) -> list[list[int]]:
+    return [state.bundle(agent) for agent in state.agents]
+
+
+def prices(state: State) -> list[Fraction]:
+    at_level = {level: state.instance.ratio**level for level in state.holders}
+    return [at_level[level] for level in state.levels]
+
+
+def _failed(number: int, kind: Kind, message: str) -> Round:
+    claim = "progress" if kind is Kind.STUCK else "no-crash"
+    return Round(number, None, [Violation(kind, claim, message, round=number)])
