@@ -10,7 +10,7 @@ from typing import Any, Literal, Unpack
 from fairwitness.formats.allocation import read_allocation
 from fairwitness.formats.options import FilePath, ReadOptions
 from fairwitness.formats.reading import Loaded, Source, read_valuations
-from fairwitness.formats.saved import saved_fairness, saved_prices, saved_solve
+from fairwitness.formats.results import saved_fairness, saved_prices, saved_solve
 from fairwitness.invariants.certificate import Bundles, Fairness, check_certificate
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.properties import PropertyResult, check_properties, parse_properties
