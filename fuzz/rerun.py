@@ -1,0 +1,41 @@
+"""Running one saved case again, exactly. This needs neither a seed nor Hypothesis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.targets import Target, target_name
+from fairwitness.fuzz.judge import DEFAULT_TIMEOUT, HANG, Judge
+from fairwitness.fuzz.trials import Case, Demands, Trial
+from fairwitness.invariants.properties import parse_properties
+
+
+@dataclass(frozen=True)
+class Unfinished(Counterexample):
+    """A run with no result to judge. It is not a pass, even if it has no violations."""
+
+    undecided: str = ""
+
+    def to_json(self) -> dict[str, Any]:
+        return {**super().to_json(), "undecided": self.undecided}
+
+
+def rerun(saved: Counterexample, target: str | Target | None = None) -> Counterexample:
+    """`saved` with the violations that it has today, or an `Unfinished` if that is undecided.
+
+    A hang and a dying process are violations with no round. A hang gets the time that it had.
+    """
+    target = saved.target if target is None else target
+    demands = Demands(parse_properties(saved.require) if saved.require else (), saved.as_printed)
+    limits = (
+        v.details.get("timeout", DEFAULT_TIMEOUT) for v in saved.violations if v.claim == HANG
+    )
+    with Judge(target, demands, next(limits, DEFAULT_TIMEOUT)) as judge:
+        return written_up(judge(Case(saved.instance, saved.choices)), target_name(target), demands)
+
+
+def written_up(trial: Trial, target: str, demands: Demands) -> Counterexample:
+    fields = (target, *trial.case, trial.violations, demands.as_printed, demands.require)
+    return Unfinished(*fields, trial.undecided) if trial.undecided else Counterexample(*fields)

@@ -1,0 +1,139 @@
+"""Running a target on one case, in this process, and judging what it did."""
+
+from __future__ import annotations
+
+import operator
+import reprlib
+import traceback
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from fairwitness.engine.algorithm import Algorithm
+from fairwitness.engine.coverage import Coverage
+from fairwitness.engine.run import Run
+from fairwitness.engine.targets import Target
+from fairwitness.invariants.instance import Instance
+from fairwitness.invariants.properties import check_properties
+from fairwitness.invariants.verdict import Kind, Violation
+
+DEFAULT_REQUIRE = ("wefx", "fpo")
+
+
+class Case(NamedTuple):
+    """An instance, and the indices that settle an algorithm's free choices on it."""
+
+    instance: Instance
+    choices: tuple[int, ...] = ()
+
+
+class Demands(NamedTuple):
+    """What is asked of a target. An algorithm is held to its own claims as well."""
+
+    require: tuple[str, ...] = ()
+    as_printed: bool = False
+
+
+class Trial(NamedTuple):
+    """`case` holds the choices as they took effect. `undecided` says why a run has no result."""
+
+    case: Case
+    violations: tuple[Violation, ...] = ()
+    coverage: Coverage | None = None
+    undecided: str = ""
+
+
+class _Malformed(Exception):
+    pass
+
+
+def try_case(target: Target, case: Case, demands: Demands) -> Trial:
+    if isinstance(target, Algorithm):
+        return _try_algorithm(target, case, demands)
+    return _try_function(target, case.instance, demands)
+
+
+def blank_coverage(target: Target, demands: Demands) -> Coverage:
+    """Everything that the target could exercise, at zero."""
+    coverage = Coverage.of(target) if isinstance(target, Algorithm) else Coverage()
+    coverage.claims.update(dict.fromkeys(_properties(target, demands), 0))
+    return coverage
+
+
+def _properties(target: Target, demands: Demands) -> tuple[str, ...]:
+    """Giving out nothing is envy-free, so a function always has to give out every good."""
+    if isinstance(target, Algorithm):
+        return demands.require
+    return tuple(dict.fromkeys(("complete", *(demands.require or DEFAULT_REQUIRE))))
+
+
+def _try_algorithm(algorithm: Algorithm, case: Case, demands: Demands) -> Trial:
+    run = Run(case.instance, algorithm, choices=case.choices, as_printed=demands.as_printed)
+    coverage = Coverage.of(algorithm)
+    played = None
+    for played in run:
+        if played.step is not None:
+            coverage.count(played.step, run.market)
+    coverage.claims.update(run.checked)
+    violations, undecided = run.violations, ""
+    if run.halted and demands.require:
+        coverage.claims.update(demands.require)
+        judged = {found.claim for found in violations}
+        failed = _failed(case.instance, run.bundles, demands.require)
+        violations += [found for found in failed if found.claim not in judged]
+    elif not run.halted and played and all(v.kind is Kind.INVARIANT for v in played.violations):
+        undecided = f"the run neither halted nor repeated a state in {run.max_rounds:,} rounds"
+    return Trial(Case(case.instance, run.choices), tuple(violations), coverage, undecided)
+
+
+def _try_function(function: Callable[..., Any], instance: Instance, demands: Demands) -> Trial:
+    case = Case(instance)
+    try:
+        bundles = _bundles(function(instance.values(), list(instance.weights)), instance)
+    except _Malformed as fault:
+        message = f"The result is malformed: {fault}."
+        return Trial(case, (Violation(Kind.OUTCOME, "well-formed", message),))
+    except (Exception, SystemExit) as error:
+        frame = traceback.extract_tb(error.__traceback__)[-1]
+        where = f" in {frame.name}, line {frame.lineno}" if frame.filename != __file__ else ""
+        message = f"The function raised {type(error).__name__}{where}: {error}"
+        return Trial(case, (Violation(Kind.CRASH, "no-crash", message),))
+    names = _properties(function, demands)
+    return Trial(case, _failed(instance, bundles, names), Coverage(claims=Counter(names)))
+
+
+def _failed(
+    instance: Instance, bundles: list[list[int]], names: tuple[str, ...]
+) -> tuple[Violation, ...]:
+    results = check_properties(instance, bundles, names).values()
+    return tuple(
+        Violation(**{**vars(found), "details": {**found.details, "allocation": named}})
+        for found in (result.violation for result in results)
+        if found and (named := instance.named(bundles))
+    )
+
+
+def _bundles(returned: object, instance: Instance) -> list[list[int]]:
+    agents, goods = len(instance.agents), len(instance.goods)
+    if isinstance(returned, Mapping) and returned.keys() == set(range(agents)):
+        returned = [returned[agent] for agent in range(agents)]
+    rows = _items(returned, "a list of bundles")
+    if len(rows) != agents:
+        raise _Malformed(f"the number of bundles is {len(rows)}, and of agents {agents}")
+    bundles = [[_good(item, goods) for item in _items(row, "a list of goods")] for row in rows]
+    for good, times in Counter(good for bundle in bundles for good in bundle).most_common(1):
+        if times > 1:
+            raise _Malformed(f"good {good} is given {times} times in {reprlib.repr(bundles)}")
+    return bundles
+
+
+def _items(value: object, wanted: str) -> list[object]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise _Malformed(f"{reprlib.repr(value)} is not {wanted}")
+    return list(value)
+
+
+def _good(item: Any, goods: int) -> int:
+    if isinstance(item, bool) or not hasattr(item, "__index__") or not 0 <= item < goods:
+        raise _Malformed(f"{reprlib.repr(item)} is not the index of a good (there are {goods})")
+    return operator.index(item)
