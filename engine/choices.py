@@ -98,16 +98,16 @@ class Follow:
     """Takes the given options in order, and writes down the `Script` that does the same."""
 
     def __init__(self, picks: Iterable[object]) -> None:
-        self._picks = deque(picks)
+        self.picks = deque(picks)
         self.made: list[int] = []
 
     def __call__(
         self, options: Iterable[Option], what: str = "option", order: Order[Option] | None = None
     ) -> Option:
         listed: list[Any] = list(order(options) if order else options)
-        if not (self._picks and self._picks[0] in listed):
+        if not (self.picks and self.picks[0] in listed):
             raise Stuck(what)
-        index = listed.index(self._picks.popleft())
+        index = listed.index(self.picks.popleft())
         if len(listed) > 1:
             self.made.append(index)
         picked: Option = listed[index]

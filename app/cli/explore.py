@@ -1,0 +1,99 @@
+"""`fairwitness explore`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fairwitness.cli.common import (
+    AsPrintedOption,
+    JobsOption,
+    JsonOption,
+    ReportOption,
+    SchedulerOption,
+    TargetArgument,
+    conclude,
+    even_if_interrupted,
+    prepare_outputs,
+)
+from fairwitness.cli.solution import show_instance
+from fairwitness.cli.terminal import progress, say, show_verdict, show_violations
+from fairwitness.text import counted, listing
+
+if TYPE_CHECKING:
+    from fairwitness.proofs.exploration import Exploration
+
+
+def explore(
+    target: TargetArgument,
+    agents: Annotated[int, typer.Option(metavar="N", help="The most agents.")],
+    goods: Annotated[int, typer.Option(metavar="M", help="The most goods.")],
+    ratio: Annotated[str, typer.Option(metavar="K|any", help="k, or every k > 1.")] = "2",
+    weights: Annotated[
+        str, typer.Option(metavar="equal|any|1,2,3", help="The agents' weights.")
+    ] = "equal",
+    as_printed: AsPrintedOption = False,
+    symmetry: Annotated[
+        bool, typer.Option(help="Skip renumbered instances, if the target allows it.")
+    ] = True,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", min=0, help="Give up, undecided, after S seconds.")
+    ] = None,
+    jobs: JobsOption = 1,
+    scheduler: SchedulerOption = None,
+    as_json: JsonOption = False,
+    report: ReportOption = None,
+) -> None:
+    """Search every small instance under every free choice."""
+    from fairwitness.proofs.explore import explore as search
+
+    prepare_outputs(report)
+    with progress() as update:
+        result = even_if_interrupted(
+            lambda: search(
+                target,
+                agents=agents,
+                goods=goods,
+                ratio=ratio,
+                weights=weights,
+                as_printed=as_printed,
+                symmetry=symmetry,
+                seconds=seconds,
+                jobs=jobs,
+                scheduler=scheduler,
+                progress=update,
+            )
+        )
+    conclude(result, _show, as_json, report)
+
+
+def _show(result: Exploration) -> None:
+    say(f"{result.target}, {result.scope}", "bold")
+    searched = counted(sum(size.searched for size in result.sizes), "instance")
+    states = counted(sum(size.states for size in result.sizes), "state")
+    say(f"Searched {searched} and {states} in {result.seconds:.1f} s.")
+    complete = [size for size in result.sizes if size.complete]
+    if complete:
+        most_goods = {size.agents: size.goods for size in complete}
+        gapless = len(complete) == sum(goods + 1 for goods in most_goods.values())
+        sizes = most_goods.items() if gapless else [(size.agents, size.goods) for size in complete]
+        named = listing([f"{agents} × {goods}" for agents, goods in sizes], 12)
+        covered = counted(sum(size.instances for size in complete), "instance")
+        by_symmetry = ", by symmetry" if result.symmetric else ""
+        say(f"Covered in full{by_symmetry}: {'up to ' * gapless}{named} ({covered}).")
+    if not result.findings and (unreached := result.coverage.unreached):
+        say(f"Never reached: {', '.join(unreached)}.")
+    for finding in result.findings:
+        runs = "every run" if finding.every_run else "some runs"
+        what = "The algorithm fails" if finding.result_is_wrong else "Only the proof breaks,"
+        say()
+        say(f"{what} on {runs} (choices {list(finding.choices)}):", "bold")
+        show_instance(finding.instance)
+        if finding.condition:
+            say(f"With these likes, some run fails exactly when: {finding.condition}")
+        show_violations(finding.violations)
+    if result.findings:
+        say("To replay it, save the output of --json and give that file to fairwitness replay.")
+    say()
+    show_verdict(result.verdict, result.summary)
