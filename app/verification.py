@@ -129,7 +129,8 @@ def verify(
 
 def _load(source: object, name: str, options: ReadOptions) -> Loaded:
     if hasattr(source, "to_json") and not isinstance(source, Instance):
-        source = source.to_json()
+        document = source.to_json()
+        source = document if isinstance(document, Mapping) else source
     return Loaded.of(source, name, options)
 
 

@@ -11,7 +11,14 @@ from itertools import accumulate, chain, pairwise
 
 from fairwitness.invariants.certificate import Bundles
 from fairwitness.invariants.instance import Instance
-from fairwitness.invariants.valuations import Valuations, ValueTable, in_units, worth
+from fairwitness.invariants.valuations import (
+    Picker,
+    Valuations,
+    ValueTable,
+    in_units,
+    picker,
+    worth,
+)
 from fairwitness.invariants.verdict import Comparison, Kind, Violation
 
 
@@ -95,9 +102,9 @@ class FairnessCheck:
         return [j for j, total in totals if own * weights[j][0] < total * over * weights[j][1]]
 
     def _every_total(self, table: ValueTable, agent: int) -> Iterator[tuple[int, int]]:
-        goods, ends = self._end_to_end
-        running = [0, *accumulate(map(table.rows[agent].__getitem__, goods))]
-        return enumerate([b - a for a, b in pairwise(map(running.__getitem__, ends))])
+        goods_in, ends_in = self._end_to_end
+        running = [0, *accumulate(goods_in(table.rows[agent]))]
+        return enumerate([b - a for a, b in pairwise(ends_in(running))])
 
     def _telling_totals(self, instance: Instance, agent: int) -> Iterator[tuple[int, int]]:
         """A bundle with nothing that she likes is worth its size, so the largest stand for all."""
@@ -107,8 +114,10 @@ class FairnessCheck:
             yield other, len(self._bundles[other]) * low + liked.get(other, 0) * (high - low)
 
     @cached_property
-    def _end_to_end(self) -> tuple[list[int], list[int]]:
-        return list(chain(*self._bundles)), [0, *accumulate(map(len, self._bundles))]
+    def _end_to_end(self) -> tuple[Picker, Picker]:
+        """Pick the bundles' goods one bundle after another, and the places where bundles end."""
+        ends = [0, *accumulate(map(len, self._bundles))]
+        return picker(list(chain(*self._bundles))), picker(ends)
 
     @cached_property
     def _holders(self) -> list[list[int]]:

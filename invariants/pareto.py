@@ -12,12 +12,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate, chain, compress, pairwise, repeat
-from math import inf, log
+from math import log
 from operator import add, gt, mul
 
 from fairwitness.invariants.certificate import Bundles
 from fairwitness.invariants.instance import Instance
-from fairwitness.invariants.valuations import Valuations, ValueTable, in_units, worth
+from fairwitness.invariants.valuations import Valuations, ValueTable, in_units, picker, worth
 
 # Logarithms only rule out bids that lose by more than this, far above their rounding error.
 _MARGIN = 1e-6
@@ -52,8 +52,10 @@ def prices_or_trade(valuations: Valuations, bundles: Bundles) -> tuple[Fraction,
         return Trade((gift,), worth(valuations, gift.taker, [gift.good]))
     if isinstance(valuations, Instance):
         found = _two_rates(valuations, bundles)
-    else:
+    elif any(any(map(gt, row, held_values)) for row in valuations.rows):
         found = _Auction(valuations, bundles).run()
+    else:  # Each good is with someone who values it most, so equal rates will do.
+        found = [valuations.unit] * len(bundles)
     if isinstance(found, Trade):
         return found
     return tuple(
@@ -113,17 +115,21 @@ class _Auction:
         valued = {i: [e for e in bundle if rows[i][e]] for i, bundle in enumerate(bundles)}
         self._holders = [agent for agent, goods in valued.items() if goods]
         self._goods = list(chain(*valued.values()))
+        self._goods_in = picker(self._goods)
         ends = [0, *accumulate(len(valued[holder]) for holder in self._holders)]
+        self._starts = ends[:-1]
         self._spans = [slice(*span) for span in pairwise(ends)]
         self._held_values = [rows[i][e] for i in self._holders for e in valued[i]]
         # Quotients of b-bit numbers that differ do so by over 2^-2b, so these rank them exactly.
         # They are rounded up, so that a bid is never underrated.
-        scale = 1 << 3 * max((max(rows[i]) for i in self._holders), default=0).bit_length() + 1
+        tops = [max(row) or 1 for row in rows]
+        scale = 2 << 3 * max(tops).bit_length()
         self._inverses = [scale // value + 1 for value in self._held_values]
         self._log_scale = log(scale)
         self._offers: dict[int, tuple[list[int], list[float]]] = {}
-        self._rates = [table.unit] * len(bundles)
-        self._log_rates = [log(table.unit)] * len(self._holders)
+        # Any start is right. One that puts all agents on the same scale saves most of the raises.
+        self._rates = [Fraction(1, top) for top in tops]
+        self._log_rates = [-log(tops[holder]) for holder in self._holders]
         self._bids: dict[int, Move] = {}
         self._outbid: list[set[int]] = [set() for _ in bundles]
 
@@ -157,7 +163,7 @@ class _Auction:
         positions, log_offers = self._offers[bidder]
         rates, row = self._rates, self._table.rows[bidder]
         over, under = rates[bidder].as_integer_ratio()
-        log_bids = map(add, log_offers, repeat(log(over) - log(under) + _MARGIN))
+        log_bids = map(add, log_offers, repeat(log(over) - log(under) - self._log_scale + _MARGIN))
         for slot in compress(range(len(positions)), map(gt, log_bids, self._log_rates)):
             holder, good = self._holders[slot], self._goods[positions[slot]]
             bid, per = over * row[good], under * self._held_values[positions[slot]]
@@ -167,14 +173,11 @@ class _Auction:
                 yield holder, good
 
     def _best_offers(self, bidder: int) -> tuple[list[int], list[float]]:
-        """In each bundle, the good that she values most against its holder, and by what factor."""
-        values = map(self._table.rows[bidder].__getitem__, self._goods)
-        quotients = list(map(mul, values, self._inverses))
+        """In each bundle, her best good against its holder's value, and that quotient's log."""
+        quotients = list(map(mul, self._goods_in(self._table.rows[bidder]), self._inverses))
         best = list(map(max, map(quotients.__getitem__, self._spans)))
-        positions = list(map(quotients.index, best, [span.start for span in self._spans]))
-        return positions, [
-            log(quotient) - self._log_scale if quotient else -inf for quotient in best
-        ]
+        positions = list(map(quotients.index, best, self._starts))
+        return positions, list(map(log, map(add, best, repeat(1))))
 
     def _below(self, agent: int) -> set[int]:
         found = list(self._outbid[agent])

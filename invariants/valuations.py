@@ -5,10 +5,11 @@ Both give their values as whole numbers of one `unit`, so that checks add and co
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from operator import itemgetter
 
 from fairwitness.invariants.instance import Instance
 
@@ -29,6 +30,7 @@ class ValueTable:
 
 
 Valuations = Instance | ValueTable
+Picker = Callable[[Sequence[int]], Sequence[int]]
 
 
 def unit(valuations: Valuations) -> Fraction:
@@ -49,6 +51,11 @@ def in_units(valuations: Valuations, agent: int, goods: Iterable[int]) -> list[i
 def worth(valuations: Valuations, agent: int, goods: Iterable[int]) -> Fraction:
     """The agent's value for the goods together, on the user's own scale."""
     return sum(in_units(valuations, agent, goods)) * unit(valuations)
+
+
+def picker(positions: Sequence[int]) -> Picker:
+    """A function that takes these positions from a row, much faster than a loop does."""
+    return itemgetter(*positions) if len(positions) > 1 else lambda row: [row[p] for p in positions]
 
 
 def spelled(number: Fraction) -> str:

@@ -98,15 +98,11 @@ def _from_document(document: object, place: str, agents: Names, goods: Names) ->
 
 
 def _from_table(table: Table, agents: Names, goods: Names) -> tuple[list[list[int]], list[str]]:
-    (agent, good), width, start, notes = table.columns(headings.AGENT, headings.GOOD)
+    rows, notes = table.pairs(headings.GOOD)
     bundles: list[list[int]] = [[] for _ in agents.names]
-    for count, (line, cells) in enumerate(table.rows_from(start)):
-        place = table.place(line)
+    for count, (place, agent, good) in enumerate(rows):
         check_limit("goods", count - len(bundles), place)
-        if any(map(str.strip, cells[width:])):
-            raise InputError(f"{place}: there are too many cells for one good. {_SHAPES}")
-        cells += [""] * (width - len(cells))
-        bundle = bundles[_find(agents, cells[agent], place)]
-        if cells[good].strip():
-            bundle.append(_find(goods, cells[good], place))
+        bundle = bundles[_find(agents, agent, place)]
+        if good.strip():
+            bundle.append(_find(goods, good, place))
     return bundles, notes

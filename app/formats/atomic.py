@@ -40,7 +40,8 @@ def check_writable(path: FilePath) -> None:
 
 def _is_stream(path: FilePath) -> bool:
     """A pipe or a device, such as /dev/stdout, must be written to and never replaced."""
-    return Path(path).is_fifo() or Path(path).is_char_device()
+    named = os.fspath(path).startswith(("/dev/std", "/dev/fd/"))
+    return named or Path(path).is_fifo() or Path(path).is_char_device()
 
 
 @contextmanager

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
 from fairwitness.formats import headings
 from fairwitness.formats.grid import Codes, Grid
+from fairwitness.formats.labels import CONFLICT
 from fairwitness.formats.limits import check_limit
-from fairwitness.formats.meaning import CONFLICT
 from fairwitness.formats.names import folded, new_names, tidy
 from fairwitness.formats.numerals import quoted
 from fairwitness.formats.rows import Table
@@ -21,127 +22,158 @@ from fairwitness.text import counted, listing
 
 _NO_CONFLICT = ("", "0", "n", "no", "none", "false", "-")
 # HotCRP may add the reviewer's expertise to her preference, as in 20X.
-_WITH_EXPERTISE = re.compile(r"\s*([+-]?\d+)\s*[XYZxyz]\s*")
+_WITH_EXPERTISE = re.compile(r"([+-]?\d+) ?[xyz]")
+# An export has a few columns. A wide table has many, and any word may be a good's name.
+_MOST_COLUMNS = 50
+
+
+class _Columns(NamedTuple):
+    name: int
+    good: int
+    bid: int
+    conflict: int | None
+    weight: int | None
+    number: int | None
 
 
 class _Roll(dict[str, int]):
     """Numbers names as they appear. Spellings that differ in case and spaces are one name."""
 
-    def __init__(self, what: str, place: str) -> None:
+    def __init__(self, what: str) -> None:
         self.names: list[str] = []
         self.respelled: list[str] = []
-        self._what, self._place = what, place
+        self._what = what
         self._folded: dict[str, int] = {}
 
-    def __missing__(self, cell: str) -> int:
-        index = self[cell] = self._folded.setdefault(folded(cell), len(self.names))
+    def add(self, cell: str, place: str) -> int:
+        if (name := tidy(cell)) in ("", "-"):
+            raise InputError(f"{place}: the {self._what} is blank. Name it, or remove the row.")
+        index = self[cell] = self._folded.setdefault(folded(name), len(self.names))
         if index == len(self.names):
-            self.names.append(tidy(cell))
-            check_limit(f"{self._what}s", len(self.names), self._place)
-        elif tidy(cell) != self.names[index]:
-            self.respelled.append(f"{quoted(tidy(cell))} as {quoted(self.names[index])}")
+            self.names.append(name)
+            check_limit(f"{self._what}s", len(self.names), place)
+        elif name != self.names[index]:
+            self.respelled.append(f"{quoted(name)} as {quoted(self.names[index])}")
         return index
 
 
-def bids_header(table: Table) -> int | None:
-    """The position in `table.top` of a header that names an agent, a good and a bid."""
-    roles = (headings.AGENT, headings.GOOD, headings.BID)
-    for start, (line, cells) in enumerate(table.top):
-        # An export has a few columns. A wide table has many, and any name may be a good's.
-        if len(cells) <= 50 and all(
-            headings.find_column(cells, role, table.place(line)) is not None
-            for role in reversed(roles)
-        ):
-            return start
+class _Bids:
+    """The rows read so far."""
+
+    def __init__(self, table: Table, columns: _Columns) -> None:
+        self._table, self._columns = table, columns
+        self._agents, self._goods = _Roll("agent"), _Roll("good")
+        self._codes = Codes(table.name)
+        self._names: list[str] = []
+        self._bids: list[dict[int, int]] = []
+        self._weights: dict[int, Fraction] = {}
+        self._repeated = 0
+
+    def add(self, cells: list[str], place: str) -> None:
+        columns, agent = self._columns, self._agent(cells, place)
+        if (good := self._goods.get(cells[columns.good])) is None:
+            good = self._goods.add(cells[columns.good], place)
+        conflict = "" if columns.conflict is None else cells[columns.conflict]
+        code, bids = self._codes[_bid(cells[columns.bid], conflict)], self._bids[agent]
+        self._repeated += good in bids
+        if bids.setdefault(good, code) != code:
+            raise InputError(
+                f"{place}: {quoted(self._names[agent])} has already bid otherwise on "
+                f"{quoted(self._goods.names[good])}. Keep one of the two rows."
+            )
+        if columns.weight is not None and cells[columns.weight].strip():
+            weight = weight_at(
+                place, self._names[agent], cells[columns.weight], self._table.decimal
+            )
+            if self._weights.setdefault(agent, weight) != weight:
+                raise InputError(
+                    f"{place}: {quoted(self._names[agent])} had the weight "
+                    f"{self._weights[agent]} above. Give each agent one weight."
+                )
+
+    def _agent(self, cells: list[str], place: str) -> int:
+        # EasyChair tells members apart by number, and two may share a name.
+        name, number = cells[self._columns.name], self._columns.number
+        key = name if number is None else cells[number]
+        if (agent := self._agents.get(key)) is None:
+            agent = self._agents.add(key, place)
+        if agent == len(self._names):
+            self._names.append(tidy(name) or tidy(key))
+            self._bids.append({})
+        elif name != self._names[agent] and folded(name) not in ("", folded(self._names[agent])):
+            raise InputError(
+                f"{place}: member {quoted(key)} is {quoted(name)} here and "
+                f"{quoted(self._names[agent])} above. Give each number one name."
+            )
+        return agent
+
+    def grid(self, notes: list[str]) -> Grid:
+        place, names = self._table.name, self._names
+        if not names:
+            raise InputError(f"{place}: there are no bids below the header. Add some.")
+        missing = [name for agent, name in enumerate(names) if agent not in self._weights]
+        if missing and self._columns.weight is not None:
+            raise InputError(f"{place}: no weight is given for {listing(missing)}. Give each one.")
+        times = Counter(names)
+        agents = [
+            f"{name} (#{number})" if times[name] > 1 else name
+            for name, number in zip(names, self._agents.names, strict=True)
+        ]
+        return Grid(
+            place,
+            "a table with a row for each bid",
+            new_names("agent", agents, place),
+            new_names("good", self._goods.names, place),
+            list(self._codes),
+            [list(bids.values()) for bids in self._bids],
+            tuple(weight for _, weight in sorted(self._weights.items())) or None,
+            listed=list(map(list, self._bids)),
+            decimal=self._table.decimal,
+            notes=[*notes, *self._notes(times)],
+        )
+
+    def _notes(self, times: Counter[str]) -> Iterator[str]:
+        if shared := [name for name, count in times.items() if count > 1]:
+            yield f"Members with different numbers share a name: {listing(shared)}."
+        if respelled := self._agents.respelled + self._goods.respelled:
+            yield f"Read {listing(respelled)}."
+        if self._repeated:
+            yield f"Counted {counted(self._repeated, 'repeated bid')} once."
+
+
+def read_bids(table: Table) -> Grid | None:
+    """None if no header names an agent, a good and a bid."""
+    for start, (line, header) in enumerate(table.top):
+        if columns := _columns(header, table.place(line)):
+            return _read(table, start, columns)
     return None
 
 
-def read_bids(table: Table, start: int) -> Grid:
-    line, header = table.top[start]
-    roles = (headings.AGENT, headings.GOOD, headings.BID, headings.CONFLICT, headings.WEIGHT)
-    *columns, member = (
-        headings.find_column(header, role, table.place(line)) for role in (*roles, ["member #"])
-    )
-    name, good, bid, conflict, weight = columns
-    assert name is not None and good is not None and bid is not None  # noqa: PT018
-    # EasyChair tells members apart by number, and two may share a name.
-    key = name if member is None else member
+def _columns(header: list[str], place: str) -> _Columns | None:
+    def find(role: headings.Headings) -> int | None:
+        return headings.find_column(header, role, place)
 
-    agents, goods, codes = _Roll("agent", table.name), _Roll("good", table.name), Codes(table.name)
-    names: list[str] = []
-    bids: list[dict[int, int]] = []
-    weights: dict[int, Fraction] = {}
-    repeated = 0
-    code_of = cache(lambda cell: codes[_without_expertise(cell)])
-    is_conflict = cache(lambda cell: folded(cell) not in _NO_CONFLICT)
-    for line, cells in table.rows_from(start + 1):
-        if len(cells) != len(header):
-            cells = _fitted(cells, len(header), table.place(line))
-        agent, item = agents[cells[key]], goods[cells[good]]
-        if not (agents.names[agent] and goods.names[item]):
-            raise InputError(f"{table.place(line)}: the agent or the good is blank. Name both.")
-        if agent == len(bids):
-            names.append(tidy(cells[name]) or agents.names[agent])
-            bids.append({})
-        in_conflict = conflict is not None and is_conflict(cells[conflict])
-        code = code_of(CONFLICT if in_conflict else cells[bid])
-        if item in bids[agent]:
-            repeated += 1
-            if bids[agent][item] != code:
-                raise InputError(
-                    f"{table.place(line)}: {quoted(names[agent])} has already bid otherwise on "
-                    f"{quoted(goods.names[item])}. Keep one of the two rows."
-                )
-        bids[agent][item] = code
-        if weight is not None and cells[weight].strip():
-            given = weight_at(table.place(line), names[agent], cells[weight], table.decimal)
-            if weights.setdefault(agent, given) != given:
-                raise InputError(
-                    f"{table.place(line)}: {quoted(names[agent])} had the weight "
-                    f"{weights[agent]} above. Give each agent one weight."
-                )
-    if not bids:
-        raise InputError(f"{table.place(line)}: there are no bids below this header. Add some.")
-    if weight is not None and (missing := [n for i, n in enumerate(names) if i not in weights]):
-        raise InputError(f"{table.name}: no weight is given for {listing(missing)}. Give all one.")
+    if len(header) > _MOST_COLUMNS or (bid := find(headings.BID)) is None:
+        return None
+    if (good := find(headings.GOOD)) is None or (name := find(headings.AGENT)) is None:
+        return None
+    optional = map(find, (headings.CONFLICT, headings.WEIGHT, headings.MEMBER_NUMBER))
+    return _Columns(name, good, bid, *optional)
 
+
+def _read(table: Table, start: int, columns: _Columns) -> Grid:
+    header, bids = table.top[start][1], _Bids(table, columns)
+    for place, cells in table.body(start + 1, len(header)):
+        bids.add(cells, place)
     notes = table.title_notes(start)
-    if unused := [c for at, c in enumerate(header) if c.strip() and at not in (*columns, member)]:
-        notes.append(f"Columns not used: {listing(list(map(tidy, unused)))}.")
-    if respelled := agents.respelled + goods.respelled:
-        notes.append(f"Read {listing(respelled)}.")
-    if repeated:
-        notes.append(f"Counted {counted(repeated, 'repeated bid')} once.")
-    return Grid(
-        table.name,
-        "a table with a row for each bid",
-        new_names("agent", _told_apart(names, agents.names), table.name),
-        new_names("good", goods.names, table.name),
-        list(codes),
-        [list(row.values()) for row in bids],
-        tuple(weights[agent] for agent in range(len(weights))) or None,
-        listed=list(map(list, bids)),
-        decimal=table.decimal,
-        notes=notes,
-    )
+    if unused := [tidy(cell) for at, cell in enumerate(header) if tidy(cell) and at not in columns]:
+        notes.append(f"Columns not used: {listing(unused)}.")
+    return bids.grid(notes)
 
 
-def _without_expertise(cell: str) -> str:
-    return found[1] if (found := _WITH_EXPERTISE.fullmatch(cell)) else folded(cell)
-
-
-def _fitted(cells: list[str], width: int, place: str) -> list[str]:
-    if any(map(str.strip, cells[width:])):
-        raise InputError(
-            f"{place}: there are more cells than headings. "
-            "Quote any cell that contains the separator."
-        )
-    return cells + [""] * (width - len(cells))
-
-
-def _told_apart(names: Sequence[str], numbers: Sequence[str]) -> list[str]:
-    times = Counter(names)
-    return [
-        f"{name} (#{number})" if times[name] > 1 else name
-        for name, number in zip(names, numbers, strict=True)
-    ]
+@lru_cache(maxsize=4096)
+def _bid(cell: str, conflict: str) -> str:
+    if folded(conflict) not in _NO_CONFLICT:
+        return CONFLICT
+    bid = folded(cell)
+    return found[1] if (found := _WITH_EXPERTISE.fullmatch(bid)) else bid

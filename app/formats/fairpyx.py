@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable
 from typing import Any, Protocol, runtime_checkable
 
 from fairwitness.formats.grid import Codes, Grid
+from fairwitness.formats.labels import CONFLICT
 from fairwitness.formats.limits import check_limit
-from fairwitness.formats.meaning import CONFLICT
 from fairwitness.formats.names import new_names
 from fairwitness.formats.numerals import quoted
 from fairwitness.formats.weights import weights_of

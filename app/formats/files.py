@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import codecs
+import io
 import json
 import os
 import re
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from decimal import Decimal
+from functools import cache, cached_property
 from itertools import accumulate
 from typing import Any, BinaryIO
 
@@ -29,6 +32,7 @@ _MARKS = {
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r'\s*(\{\s*["}]|\[\s*[\[\]{"\d])')
 _PREFLIB_HEADER = re.compile(r"^ *# *(NUMBER ALTERNATIVES|DATA TYPE) *:", re.I | re.M)
+_CODE_FENCE = re.compile(r"```\w*(\r?\n.*\n)```\s*", re.S)
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
 
 
@@ -94,12 +98,27 @@ class File:
             raise InputError(
                 f"--encoding: {quoted(encoding)} is no text encoding. Try utf-8 or cp1252."
             ) from None
-        if "\0" in text:
-            raise InputError(f"{self.name}: this is not text. Give CSV, TSV, .xlsx, JSON or .cat.")
+        if (nul := text.find("\0")) >= 0:
+            line = text.count("\n", 0, nul) + 1
+            raise InputError(
+                f"{self.name}, line {line}: a zero byte is not text. "
+                "Remove it, or give CSV, TSV, .xlsx, JSON or .cat."
+            )
         text = text.lstrip("\ufeff").rstrip("\x1a")
+        if fenced := _CODE_FENCE.fullmatch(text):
+            text = fenced[1]
         if not text or text.isspace():
             raise InputError(f"{self.name}: it is empty. Check that it was saved.")
         return text
+
+    def lines(self) -> Iterator[str]:
+        """The text's lines with their endings, which may be those of any system."""
+        check_limit("lines", max(map(self._utf8.count, b"\r\n")), self.name)
+        return io.TextIOWrapper(io.BytesIO(self._utf8), "utf-8", newline="")
+
+    @cached_property
+    def _utf8(self) -> bytes:
+        return self.text.encode(errors="replace")
 
     def _encoding(self) -> str:
         for mark, encoding in _MARKS.items():
@@ -108,13 +127,15 @@ class File:
         if self.encoding:
             return self.encoding
         even, odd = (self.data[start:200:2].count(0) for start in (0, 1))
-        return "utf-8" if even == odd else "utf-16-le" if odd > even else "utf-16-be"
+        if abs(even - odd) <= len(self.data[:200]) // 4:
+            return "utf-8"
+        return "utf-16-le" if odd > even else "utf-16-be"
 
     def json(self) -> Any:
-        """Parse JSON. Decimals stay text, so that they can be read exactly."""
+        """Parse JSON. A number with a point becomes a `Decimal`, so that it stays exact."""
         self._check_json_size()
         try:
-            return json.loads(self.text, parse_float=sys.intern, object_pairs_hook=self._object)
+            return json.loads(self.text, parse_float=cache(Decimal), object_pairs_hook=self._object)
         except json.JSONDecodeError as error:
             raise InputError(
                 f"{self.name}, line {error.lineno}, column {error.colno}: this is not JSON "
@@ -122,7 +143,7 @@ class File:
             ) from None
         except InputError:
             raise
-        except ValueError:
+        except (ValueError, ArithmeticError):
             raise InputError(
                 f"{self.name}: a number needs more than {LIMITS['digits']} digits, the limit. "
                 "Round it."
@@ -130,7 +151,7 @@ class File:
 
     def _check_json_size(self) -> None:
         check_limit("values", self.text.count(","), self.name)
-        data = self.text.encode(errors="replace")
+        data = self._utf8
         if b"\\" in data:
             data = data.replace(b"\\\\", b"").replace(b'\\"', b"")
         marks = data.translate(None, _NOT_STRUCTURE).replace(b'""', b"")

@@ -51,6 +51,13 @@ class Grid:
         """How many pairs of an agent and a good have no cell."""
         return len(self.agents) * len(self.goods) - sum(map(len, self.rows))
 
+    def in_order(self) -> Sequence[list[int]]:
+        """The rows, each sorted by good."""
+        if self.listed is None:
+            return self.rows
+        pairs = (zip(*row, strict=True) for row in zip(self.listed, self.rows, strict=True))
+        return [[code for _, code in sorted(row)] for row in pairs]
+
     def place(self, code: int) -> str:
         """Where a cell first appears."""
         agent = next(agent for agent, row in enumerate(self.rows) if code in row)

@@ -3,33 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 
 from fairwitness.formats.names import folded
 from fairwitness.invariants.errors import InputError
 
+Headings = tuple[str, ...]
+
+MEMBER_NUMBER = ("member #",)
 AGENT = (
-    *("agent", "bidder", "reviewer", "member name", "email", "member #", "member"),
+    *("agent", "bidder", "reviewer", "member name", "email", *MEMBER_NUMBER, "member"),
     *("voter", "person", "heir", "student", "user", "name"),
 )
 GOOD = ("good", "submission #", "submission", "paper", "item")
 BID = ("bid", "preference", "value", "valuation", "rating", "score", "utility")
 WEIGHT = ("weight", "entitlement")
 CONFLICT = ("conflict",)
+REMARKS = ("remark", "comment", "note")
+TOTAL = ("total", "sum")
 
 
-def is_heading(cell: str, headings: Sequence[str]) -> bool:
-    return _plain(cell) in map(_plain, headings)
+def plain(cell: str) -> str:
+    """A heading without its case, spacing and plural."""
+    return folded(cell).replace(" ", "").replace("_", "").replace("-", "").removesuffix("s")
 
 
-def find_column(header: Sequence[str], headings: Sequence[str], place: str) -> int | None:
-    cells = list(map(_plain, header))
-    for heading in headings:
-        if cells.count(plain := _plain(heading)) > 1:
-            raise InputError(f"{place}: more than one column is headed {heading!r}. Keep one.")
-        if plain in cells:
-            return cells.index(plain)
+def is_heading(cell: str, headings: Headings) -> bool:
+    return plain(cell) in _plain_all(headings)
+
+
+def positions(plain_header: Sequence[str], headings: Headings) -> list[int]:
+    wanted = _plain_all(headings)
+    return [column for column, cell in enumerate(plain_header) if cell in wanted]
+
+
+def find_column(header: Sequence[str], headings: Headings, place: str) -> int | None:
+    cells = list(map(plain, header))
+    for heading in _plain_all(headings):
+        if cells.count(heading) > 1:
+            name = header[cells.index(heading)]
+            raise InputError(f"{place}: more than one column is headed {name!r}. Keep one.")
+        if heading in cells:
+            return cells.index(heading)
     return None
 
 
-def _plain(cell: str) -> str:
-    return folded(cell).replace(" ", "").replace("_", "").replace("-", "").removesuffix("s")
+@cache
+def _plain_all(headings: Headings) -> Headings:
+    return tuple(map(plain, headings))

@@ -8,6 +8,7 @@ LIMITS = {
     "likes and conflicts": 20_000_000,
     "values": 30_000_000,
     "different values": 2_000_000,
+    "lines": 10_000_000,
     "bytes": 250_000_000,
     "JSON lists and objects": 2_000_000,
     "levels of nesting": 20,

@@ -26,7 +26,7 @@ def tidy(text: str) -> str:
 
 def folded(text: str) -> str:
     """What is left to compare when spaces and letter case do not count."""
-    return tidy(text).casefold()
+    return tidy(text if text.isascii() else unicodedata.normalize("NFKC", text)).casefold()
 
 
 def numbered(what: str, count: int, place: str) -> tuple[str, ...]:
@@ -69,7 +69,7 @@ class Names:
     def __init__(self, what: str, names: Sequence[str]) -> None:
         self.what = what
         self.names = names
-        self._exact = {name: index for index, name in enumerate(names)}
+        self._exact: dict[object, int] = {name: index for index, name in enumerate(names)}
 
     @cached_property
     def _loose(self) -> dict[str, int | None]:
@@ -87,6 +87,7 @@ class Names:
                 f"{place}: there is no {self.what} {quoted(name)}. "
                 f"The {self.what}s are: {listing(self.names) or 'none'}."
             )
+        self._exact[name] = index  # The same spelling is likely to come again.
         return index
 
     def find_all(self, names: Collection[Any], place: str) -> list[int]:

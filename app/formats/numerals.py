@@ -17,7 +17,9 @@ _PLAIN = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?\d+))?")
 _FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)")
 _TWO_READINGS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,'’ ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_TYPOGRAPHY = str.maketrans({"−": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_DECIMAL_COMMA = re.compile(r"\s*[+-]?[\d.]*,\d+\s*")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
+_TYPOGRAPHY = _FULL_WIDTH | str.maketrans("−\xa0\u202f\u2009", "-   ")
 
 
 class NumberError(InputError):
@@ -51,7 +53,7 @@ def parse_number(
         text = text.translate(_TYPOGRAPHY)
     if text.endswith("%"):
         percent = _parse_text(text[:-1].rstrip(), decimal, digits)
-        return None if percent is None else percent / 100
+        return None if percent is None else bounded(percent / 100, digits)
     return _parse_text(text, decimal if isinstance(value, str) else ".", digits)
 
 
@@ -71,8 +73,14 @@ def number_at(
     except NumberError as error:
         raise InputError(f"{place}: {error}") from None
     if number is None:
-        raise InputError(f"{place}: {quoted(value)} is not a number. Write one like 2, 2.5 or 5/2.")
+        blank = value is None or (isinstance(value, str) and not value.strip())
+        fault = "it is missing" if blank else f"{quoted(value)} is not a number"
+        raise InputError(f"{place}: {fault}. Write a number like 2, 2.5 or 5/2.")
     return number
+
+
+def has_decimal_comma(value: object) -> bool:
+    return isinstance(value, str) and "," in value and bool(_DECIMAL_COMMA.fullmatch(value))
 
 
 def _parse_text(text: str, decimal: str | None, digits: int) -> Fraction | None:

@@ -9,8 +9,9 @@ from fractions import Fraction
 from itertools import chain
 
 from fairwitness.formats.files import File
+from fairwitness.formats.labels import CONFLICT, chosen_labels
 from fairwitness.formats.limits import check_limit
-from fairwitness.formats.meaning import CONFLICT, chosen_labels, chosen_ratio, coarsening_note
+from fairwitness.formats.meaning import chosen_ratio, coarsening_note
 from fairwitness.formats.names import folded, new_names, numbered, tidy
 from fairwitness.formats.numerals import quoted
 from fairwitness.formats.options import ReadOptions
@@ -18,7 +19,7 @@ from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.instance import Instance
 from fairwitness.text import counted, listing
 
-_BALLOT = re.compile(r"(\d{1,18})\s*:([\d\s,{}]*)", re.ASCII)
+_BALLOT = re.compile(r"(\d{1,18})\s*:([\d\s,{}]+)", re.ASCII)
 _NESTED = re.compile(r"\{[^}]*\{")
 _NAME_KEY = re.compile(r"(alternative|category) name (\d{1,18})")
 _COUNT = re.compile(r"\d{1,18}")
@@ -87,7 +88,7 @@ def read_preflib(file: File, options: ReadOptions) -> tuple[Instance, list[str]]
     index = {item: good for good, item in enumerate(items)}
     labels = header.categories(len(_categories(*ballots[0][1:])))
     keys = list(map(folded, labels))
-    wanted = keys[:1] if (given := options.get("high")) is None else chosen_labels(given, keys)
+    wanted = {keys[0]} if (given := options.get("high")) is None else chosen_labels(given, keys)
     is_high = [key in wanted for key in keys]
 
     likes: list[frozenset[int]] = []
@@ -125,8 +126,8 @@ def read_preflib(file: File, options: ReadOptions) -> tuple[Instance, list[str]]
 def _split(file: File) -> tuple[_Header, list[tuple[int, str, str]]]:
     """The header, and each ballot's count of voters, text and place."""
     header, ballots, voters = _Header(file.name), [], 0
-    for number, line in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n?|\n|$)", file.text), start=1):
-        if not (text := line[1].strip()):
+    for number, line in enumerate(file.lines(), start=1):
+        if not (text := line.strip()):
             continue
         place = f"{file.name}, line {number}"
         if text.startswith("#"):

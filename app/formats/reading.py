@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, Literal, Protocol, Unpack, overload
 
-from fairwitness.formats.bids import bids_header, read_bids
+from fairwitness.formats.bids import read_bids
 from fairwitness.formats.documents import read_document
 from fairwitness.formats.fairpyx import FairpyxInstance, read_fairpyx
 from fairwitness.formats.files import File
@@ -110,8 +110,7 @@ def _parse(source: Loaded, options: ReadOptions) -> Instance | Grid:
         return content
     if isinstance(content, File):
         table = read_table(content, options)
-        start = bids_header(table)
-        return read_wide(table) if start is None else read_bids(table, start)
+        return read_bids(table) or read_wide(table)
     if isinstance(content, FairpyxInstance):
         return read_fairpyx(content)
     return read_document(content, source.name)

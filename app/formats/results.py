@@ -43,7 +43,9 @@ def saved_fairness(document: Mapping[str, Any], place: str) -> Fairness:
 def saved_prices(document: Mapping[str, Any], goods: Sequence[str], place: str) -> list[Fraction]:
     place, prices = f'{place}, "prices"', document["prices"]
     if not isinstance(prices, Mapping):
-        raise InputError(f"{place}: {quoted(prices)} is not {{good: price}}. Save the result again.")
+        raise InputError(
+            f"{place}: {quoted(prices)} is not {{good: price}}. Save the result again."
+        )
     given = Names("good", goods).in_order(prices, prices.values(), place)
 
     @cache

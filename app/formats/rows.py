@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 
 from fairwitness.formats.files import File
-from fairwitness.formats.headings import find_column
-from fairwitness.formats.limits import check_limit
+from fairwitness.formats.headings import AGENT, Headings, find_column, is_heading
+from fairwitness.formats.limits import LIMITS, check_limit
 from fairwitness.formats.numerals import EITHER_MARK
 from fairwitness.formats.options import ReadOptions
 from fairwitness.invariants.errors import InputError
@@ -22,7 +22,6 @@ Row = tuple[int, list[str]]
 
 _SEPARATORS = "\t;,|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n"])"?[\r\n]', re.I)
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _TOP = 30
 
 
@@ -42,22 +41,36 @@ class Table:
     def rows_from(self, start: int) -> Iterator[Row]:
         return chain(self.top[start:], self.rest)
 
+    def body(self, start: int, width: int) -> Iterator[tuple[str, list[str]]]:
+        """The place of each row from `top[start]` on, and its cells, padded to the width."""
+        for line, cells in self.rows_from(start):
+            if len(cells) != width:
+                if any(map(str.strip, cells[width:])):
+                    raise InputError(
+                        f"{self.place(line)}: there are more than {width} cells. Give every "
+                        "column a heading, and quote any cell that contains the separator."
+                    )
+                cells += [""] * (width - len(cells))
+            yield self.place(line), cells
+
     def title_notes(self, header: int) -> list[str]:
         """Say what was skipped above the row `top[header]`."""
         line = f"{self.line_word} {self.top[header][0]}"
         return [f"Skipped the text above {line} of {self.name} as a title."] if header else []
 
-    def columns(self, *roles: Sequence[str]) -> tuple[list[int], int, int, list[str]]:
-        """Each role's column, the table's width, where in `top` its body starts, and notes.
+    def pairs(self, role: Headings) -> tuple[Iterator[tuple[str, str, str]], list[str]]:
+        """Each row's place, agent and cell under one more heading; and notes.
 
-        A table without those headings has only these columns, in this order.
+        A table without such a header has only these two columns, in this order.
         """
+        start, width, agent, other = 0, 2, 0, 1
         for position, (line, cells) in enumerate(self.top):
-            found = [find_column(cells, role, self.place(line)) for role in roles]
-            if None not in found:
-                columns = [column for column in found if column is not None]
-                return columns, len(cells), position + 1, self.title_notes(position)
-        return list(range(len(roles))), len(roles), 0, []
+            left, right = (find_column(cells, each, self.place(line)) for each in (AGENT, role))
+            if left is not None and right is not None:
+                start, width, agent, other = position + 1, len(cells), left, right
+                break
+        rows = ((place, cells[agent], cells[other]) for place, cells in self.body(start, width))
+        return rows, self.title_notes(max(start - 1, 0))
 
 
 def read_table(file: File, options: ReadOptions) -> Table:
@@ -66,6 +79,7 @@ def read_table(file: File, options: ReadOptions) -> Table:
         from fairwitness.formats.workbook import workbook_rows
 
         rows, word = workbook_rows(file, options.get("sheet")), "row"
+        decimal = decimal or EITHER_MARK
     else:
         declared = _DECLARED_SEPARATOR.match(file.text)
         separator = declared[1] if declared else _likeliest_separator(file)
@@ -87,13 +101,19 @@ def decimal_mark(options: ReadOptions) -> str | None:
 
 
 def _text_rows(file: File, separator: str) -> Iterator[Row]:
-    lines = (line[0] for line in _LINE.finditer(file.text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
-    line = 1
+    lines, line = file.lines(), 1
     try:
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
+        for text in lines:
+            if len(text) > LIMITS["goods"]:
+                check_limit("goods", text.count(separator) - 1, f"{file.name}, line {line}")
+            if '"' in text:
+                more = chain([text], lines)
+                reader = csv.reader(more, delimiter=separator, skipinitialspace=True, strict=True)
+                yield line, next(reader)
+                line += reader.line_num
+            else:  # Twice as fast, and the same.
+                yield line, text.rstrip("\r\n").split(separator)
+                line += 1
     except csv.Error as error:
         raise InputError(
             f"{file.name}, line {line}: a cell cannot be read ({error}). "
@@ -102,18 +122,16 @@ def _text_rows(file: File, separator: str) -> Iterator[Row]:
 
 
 def _likeliest_separator(file: File) -> str:
-    """The one that cuts most of the first lines into the same number of cells."""
+    """The one that cuts out a known heading, or else most lines into the same number of cells."""
 
-    def agreement(separator: str) -> int:
-        widths: Counter[int] = Counter()
+    def fit(separator: str) -> tuple[bool, int]:
+        headed, widths = False, Counter[int]()
         with suppress(InputError):
             for _, cells in islice(_text_rows(file, separator), _TOP):
-                widths[len(cells)] += len(cells) > 1
-        return max(widths.values(), default=0)
+                if len(cells) > 1:
+                    headed = headed or (not widths and is_heading(cells[0], AGENT))
+                    widths[len(cells)] += 1
+        return headed, max(widths.values(), default=0)
 
     present = [separator for separator in _SEPARATORS if separator in file.text]
-    if len(present) == 1:
-        return present[0]
-    for separator in present:
-        check_limit("values", file.text.count(separator), file.name)
-    return max(present, key=agreement, default=",")
+    return present[0] if len(present) == 1 else max(present, key=fit, default=",")

@@ -65,12 +65,8 @@ def read_weights(agents: Sequence[str], options: ReadOptions) -> tuple[Fraction,
 
 def _from_table(agents: Sequence[str], file: File, options: ReadOptions) -> tuple[Fraction, ...]:
     table, known = read_table(file, options), Names("agent", agents)
-    (name, weight), width, start, _ = table.columns(headings.AGENT, headings.WEIGHT)
     names, weights = [], []
-    for line, cells in table.rows_from(start):
-        place = table.place(line)
-        if len(cells) <= max(name, weight) or any(map(str.strip, cells[width:])):
-            raise InputError(f"{place}: this is not an agent and a weight. Head them agent,weight.")
-        names.append(agents[known.find(cells[name], place)])
-        weights.append(weight_at(place, names[-1], cells[weight], table.decimal))
+    for place, name, weight in table.pairs(headings.WEIGHT)[0]:
+        names.append(agents[known.find(name, place)])
+        weights.append(weight_at(place, names[-1], weight, table.decimal))
     return tuple(known.in_order(names, weights, file.name))

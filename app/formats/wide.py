@@ -2,119 +2,148 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import compress, count
 
 from fairwitness.formats import headings
 from fairwitness.formats.grid import Codes, Grid
+from fairwitness.formats.labels import looks_like_value
 from fairwitness.formats.limits import check_limit
-from fairwitness.formats.names import folded, new_names, tidy
+from fairwitness.formats.names import new_names, tidy
 from fairwitness.formats.numerals import quoted
-from fairwitness.formats.rows import Table
+from fairwitness.formats.rows import Row, Table
 from fairwitness.formats.weights import weight_at
 from fairwitness.invariants.errors import InputError
+from fairwitness.text import listing
 
-_LAYOUT = "Put the goods' names in the first row, and the agents' in a first column headed 'agent'."
+_LAYOUT = "Put the goods' names in the first row, and the agents' in a column headed 'agent'."
 
 
-def read_wide(table: Table) -> Grid:
-    start = _header_row(table)
-    line, header = table.top[start]
-    place = table.place(line)
-    check_limit("goods", len(header) - 2, place)
-    header = list(map(tidy, header))
-    first = min(_filled(cells)[0] for _, cells in table.top[start:])
-    if headings.is_heading(header[first], headings.GOOD):
-        raise InputError(f"{place}: the rows seem to be goods. Transpose the table. {_LAYOUT}")
-    header += [""] * (first + 1 - len(header))
-    weight = headings.find_column(header, headings.WEIGHT, place)
-    unnamed = [column for column, name in enumerate(header) if not name and column != first]
-    not_goods = sorted({first, *unnamed, *([] if weight is None else [weight])}, reverse=True)
-    if weight == first:
-        raise InputError(f"{place}: the first column holds weights. {_LAYOUT}")
-    goods = new_names("good", _without(header[:], not_goods), place)
+class _Columns:
+    """What the header says each column is for."""
 
-    codes, rows, weights = Codes(table.name), [], []
-    agents: dict[str, int] = {}
-    for line, cells in table.rows_from(start + 1):
-        place = table.place(line)
-        cells += [""] * (len(header) - len(cells))
-        for column in (*unnamed, *range(len(header), len(cells))):
+    def __init__(self, top: Sequence[Row], place: str) -> None:
+        left = min(next(_filled(cells)) for _, cells in top)
+        self.header = header = list(map(tidy, top[0][1]))
+        plain = list(map(headings.plain, header))
+        people = headings.positions(plain, headings.AGENT)
+        self.agent = people[0] if people and header[left] else left
+        self.weight = headings.find_column(header, headings.WEIGHT, place)
+        if self.agent == self.weight:
+            raise InputError(f"{place}: the first column holds weights. {_LAYOUT}")
+        if headings.is_heading(header[self.agent], headings.GOOD):
+            raise InputError(f"{place}: the rows seem to be goods. Transpose the table. {_LAYOUT}")
+        if totals := headings.positions(plain, headings.TOTAL):
+            raise InputError(f"{place}: {header[totals[0]]!r} seems to be no good. Remove it.")
+        self.unnamed = [at for at, name in enumerate(header) if not name and at != self.agent]
+        self.unused = [
+            at
+            for at in (*people, *headings.positions(plain, headings.REMARKS))
+            if at != self.agent
+            and not any(looks_like_value(cells[at]) for _, cells in top[1:] if at < len(cells))
+        ]
+        others = {self.agent, self.weight, *self.unnamed, *self.unused}
+        self._not_goods = sorted((at for at in others if at is not None), reverse=True)
+
+    def of_goods(self, cells: list[str]) -> list[str]:
+        cells = cells[: len(self.header)]
+        for column in self._not_goods:
+            del cells[column]
+        return cells
+
+    def fit(self, cells: list[str], place: str) -> None:
+        """Pad a short row, and refuse a cell that is under no heading."""
+        cells += [""] * (len(self.header) - len(cells))
+        for column in (*self.unnamed, *range(len(self.header), len(cells))):
             if cells[column].strip():
                 raise InputError(
                     f"{place}: {quoted(cells[column])} is in column {column + 1}, which has no "
                     "heading. Name the column, or quote any cell that contains the separator."
                 )
-        agent = _new_agent(tidy(cells[first]), agents, table, line)
-        if weight is not None:
-            weights.append(weight_at(place, agent, cells[weight], table.decimal))
-        rows.append(codes.of(_without(cells[: len(header)], not_goods)))
+
+    def notes(self) -> Iterator[str]:
+        if self.weight is not None:
+            yield f"The weights are in the column {self.header[self.weight]!r}."
+        if self.unused:
+            yield f"Columns not used: {listing([self.header[at] for at in self.unused])}."
+
+
+def read_wide(table: Table) -> Grid:
+    start = _header_row(table.top)
+    place = table.place(table.top[start][0])
+    columns = _Columns(table.top[start:], place)
+    goods = new_names("good", columns.of_goods(columns.header), place)
+
+    codes, rows, weights = Codes(table.name), [], []
+    lines: dict[str, int] = {}
+    for line, cells in table.rows_from(start + 1):
+        place = table.place(line)
+        columns.fit(cells, place)
+        agent = _new_agent(tidy(cells[columns.agent]), lines, table, line)
+        if columns.weight is not None:
+            weights.append(weight_at(place, agent, cells[columns.weight], table.decimal))
+        rows.append(codes.of(columns.of_goods(cells)))
         check_limit("agents", len(rows), place)
-        check_limit("values", len(rows) * len(header), place)
+        check_limit("values", len(rows) * len(columns.header), place)
     if not rows:
         raise InputError(f"{place}: there are no agents below this header. {_LAYOUT}")
-    _check_names_are_not_values(table, header[first], tuple(agents), goods, codes)
+    agents = new_names("agent", lines, table.name)
+    corner = columns.header[columns.agent]
+    if corner and not headings.is_heading(corner, headings.AGENT):
+        _check_names_are_not_values(table.name, agents, goods, codes)
     return Grid(
         table.name,
         "a table with a row for each agent",
-        new_names("agent", agents, table.name),
+        agents,
         goods,
         list(codes),
         rows,
         tuple(weights) or None,
         decimal=table.decimal,
-        notes=table.title_notes(start),
+        notes=[*table.title_notes(start), *columns.notes()],
     )
 
 
-def _filled(cells: Sequence[str]) -> list[int]:
-    return [column for column, cell in enumerate(cells) if cell.strip()]
+def _filled(cells: Sequence[str]) -> Iterator[int]:
+    return compress(count(), map(str.strip, cells))
 
 
-def _without(cells: list[str], columns: Sequence[int]) -> list[str]:
-    for column in columns:
-        del cells[column]
-    return cells
-
-
-def _header_row(table: Table) -> int:
-    """The first row that is headed like a header, or spans more than half of the table."""
-    filled = [_filled(cells) for _, cells in table.top]
-    widest = max(map(len, filled))
-    for start, ((_, cells), columns) in enumerate(zip(table.top, filled, strict=True)):
-        if headings.is_heading(cells[columns[0]], headings.AGENT) and len(columns) > 1:
+def _header_row(top: Sequence[Row]) -> int:
+    """The first row that spans over half the table, unless a headed one outspans all above it."""
+    left = min(next(_filled(cells)) for _, cells in top)
+    widths = [len({left, *_filled(cells)}) for _, cells in top]
+    for start, (_, cells) in enumerate(top):
+        outspans = widths[start] > max(widths[:start], default=1)
+        if outspans and headings.is_heading(cells[next(_filled(cells))], headings.AGENT):
             return start
-    left = min(columns[0] for columns in filled)
-    return next(start for start, columns in enumerate(filled) if 2 * len({left, *columns}) > widest)
+    return next(start for start, width in enumerate(widths) if 2 * width > max(widths))
 
 
 def _new_agent(name: str, lines: dict[str, int], table: Table, line: int) -> str:
+    place = table.place(line)
     if not name:
-        raise InputError(f"{table.place(line)}: the agent has no name. {_LAYOUT}")
+        raise InputError(f"{place}: the agent has no name. {_LAYOUT}")
     if name in lines:
         raise InputError(
-            f"{table.place(line)}: the agent {quoted(name)} is also on {table.line_word} "
-            f"{lines[name]}. Give each its own name or, for a row per bid, "
-            "head the columns agent, good and bid."
+            f"{place}: the agent {quoted(name)} is also on {table.line_word} {lines[name]}. "
+            "Give each its own name or, for a row per bid, head the columns agent, good and bid."
         )
-    if folded(name) in ("total", "totals", "sum"):
-        raise InputError(
-            f"{table.place(line)}: {quoted(name)} seems to be no agent. Remove the row."
-        )
+    if headings.is_heading(name, headings.TOTAL):
+        raise InputError(f"{place}: {quoted(name)} seems to be no agent. Remove the row.")
     lines[name] = line
     return name
 
 
 def _check_names_are_not_values(
-    table: Table, corner: str, agents: Sequence[str], goods: Sequence[str], codes: Codes
+    place: str, agents: Sequence[str], goods: Sequence[str], codes: Codes
 ) -> None:
     """Without its header or its column of names, a table would lose an agent or a good unseen."""
-    if corner and not headings.is_heading(corner, headings.AGENT):
-        if not goods:
-            raise InputError(
-                f"{table.name}: there is only one column. Separate cells with commas, semicolons "
-                f"or tabs. {_LAYOUT}"
-            )
-        values = {str(cell).strip() for cell in codes}
-        for what, names in (("goods", goods), ("agents", agents)):
-            if values.issuperset(names) or (values.intersection(names) and len(names) <= 2):
-                raise InputError(f"{table.name}: the {what}' names look like values. {_LAYOUT}")
+    if not goods:
+        raise InputError(
+            f"{place}: no column holds a good. Separate cells with commas, semicolons or tabs. "
+            f"{_LAYOUT}"
+        )
+    values = {str(cell).strip() for cell in codes}
+    for what, names in (("goods", goods), ("agents", agents)):
+        if 2 * len(values.intersection(names)) >= len(names):
+            raise InputError(f"{place}: the {what}' names look like values. {_LAYOUT}")

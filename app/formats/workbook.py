@@ -45,6 +45,7 @@ def _check_size(file: File) -> None:
             if b"sheetData" in xml:
                 width = max(map(_column_number, {at[1] for at in _COLUMN.finditer(xml)}), default=1)
                 height = max(map(int, {at[1] for at in _ROW.finditer(xml)}), default=1)
+                height = max(height, xml.count(b"row>"))
                 check_limit("values", width * height, file.name, "Clear cells far from the table.")
                 _refuse_error_cells(file, xml)
 
@@ -68,16 +69,13 @@ def _only_sheet(file: File, chosen: str | None) -> list[list[object]]:
         names = workbook.sheet_names
         if chosen is not None and len(names) > 1:
             names = [names[Names("sheet", names).find(chosen, file.name)]]
-        filled = (
-            [name for name in names if workbook.get_sheet_by_name(name).height]
-            if names[1:]
-            else names
-        )
-        if len(filled) > 1:
+        # A sheet of one column, such as a page of instructions, holds no table.
+        tables = [n for n in names if len(names) == 1 or workbook.get_sheet_by_name(n).width > 1]
+        if len(tables) > 1:
             raise InputError(
-                f"{file.name}: it has several sheets ({listing(filled)}). Pick one with --sheet."
+                f"{file.name}: it has several sheets ({listing(tables)}). Pick one with --sheet."
             )
-        sheet = workbook.get_sheet_by_name((filled or names)[0])
+        sheet = workbook.get_sheet_by_name((tables or names)[0])
         return [[*row] for row in sheet.to_python(skip_empty_area=False)]
 
 
@@ -85,5 +83,7 @@ def _only_sheet(file: File, chosen: str | None) -> list[list[object]]:
 def _text(cell: object) -> str:
     if isinstance(cell, float):
         # Spreadsheets show 15 digits, so 0.1 + 0.2 is the 0.3 that its author saw.
-        return f"{cell:.15g}"
+        text = f"{cell:.15g}"
+        # Unlike a typed 1.234, a stored one cannot mean 1234. A further digit says so.
+        return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     return str(cell)
