@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Callable, Iterable
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, NoReturn, TypeVar, cast
 
@@ -11,6 +13,7 @@ import typer
 
 from fairwitness.invariants.errors import InputError, Interrupted
 from fairwitness.invariants.verdict import Result, Verdict
+from fairwitness.text import printable
 
 EXIT_CODES = {Verdict.HOLDS: 0, Verdict.VIOLATED: 1, Verdict.UNDECIDED: 3}
 BAD_INPUT = 2
@@ -45,7 +48,10 @@ def prepare_outputs(
     if not outputs:
         return
     from fairwitness.formats.atomic import check_writable
+    from fairwitness.reports import report_format
 
+    if report:
+        report_format(report)
     in_use = {Path(path).resolve() for path in inputs if path}
     for path in outputs:
         if path.resolve() in in_use:
@@ -70,4 +76,16 @@ def conclude(
         print(json.dumps(result.to_json()))
     else:
         show(result)
+    if report:
+        _write_report(result, report)
     raise typer.Exit(EXIT_CODES[result.verdict])
+
+
+def _write_report(result: Result, path: Path) -> None:
+    from fairwitness.reports import write_report
+
+    sys.stdout.flush()
+    # A report may run a user's rules again, and what they print must not follow the JSON.
+    with redirect_stdout(sys.stderr):
+        write_report(result, path)
+    print(f"The report is in {printable(str(path))}.", file=sys.stderr)

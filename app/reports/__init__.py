@@ -1,1 +1,36 @@
-"""Reports for people: HTML, Markdown and LaTeX."""
+"""Reports for people: HTML, Markdown and LaTeX.
+
+`stories` turns a result into the blocks of `document`, which know no format. `render` then sets
+those blocks with one template for each format.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from fairwitness.formats.atomic import write_atomically
+from fairwitness.formats.options import FilePath
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import Result
+
+__all__ = ["write_report"]
+
+
+def write_report(result: Result, path: FilePath) -> None:
+    """Write the result of any command as .html, .md or .tex, whole or not at all."""
+    suffix = report_format(path)
+    from fairwitness.reports.render import render
+    from fairwitness.reports.stories import story
+
+    text = render(story(result), suffix)
+    with write_atomically(path) as file:
+        file.write(text)
+
+
+def report_format(path: FilePath) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".html", ".md", ".tex"):
+        raise InputError(
+            f"{path}: a report's format comes from its name. End it in .html, .md or .tex."
+        )
+    return suffix

@@ -1,0 +1,173 @@
+"""What a report is made of, in any format. All text here is plain, and is escaped when set."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from fairwitness.invariants.verdict import Verdict, Violation
+
+
+class Value(NamedTuple):
+    """An entry of the table of values. `held` means that the agent ends with the good."""
+
+    text: str
+    high: bool
+    held: bool
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Good(NamedTuple):
+    """A good in a bundle. `change` is what the present round did to it."""
+
+    name: str
+    price: str = ""
+    liked: bool = False
+    change: str = ""
+    best_buy: bool = True
+
+
+class Bundle(NamedTuple):
+    goods: Sequence[Good]
+    more: int
+
+    def __str__(self) -> str:
+        names = [f"{good.name} ({good.price})" if good.price else good.name for good in self.goods]
+        return (", ".join(names) or "nothing") + (f" and {self.more:,} more" if self.more else "")
+
+
+Cell = str | Verdict | Value | Bundle
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`bands` names the run of rows that starts at an index. `fold` is its title when closed."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    caption: str = ""
+    bands: Mapping[int, str] = field(default_factory=dict)
+    fold: str = ""
+
+    @property
+    def is_matrix(self) -> bool:
+        return any(isinstance(cell, Value) for row in self.rows[:1] for cell in row)
+
+
+@dataclass(frozen=True)
+class Code:
+    """`marks` are the spans of `text` to point out. `download` offers a file's name and content."""
+
+    title: str
+    text: str
+    language: str
+    marks: Sequence[tuple[int, int]] = ()
+    to_paste: bool = False
+    download: tuple[str, str] | None = None
+
+    @property
+    def pieces(self) -> list[str]:
+        """The text, cut so that every second piece is marked."""
+        cuts = [0, *(cut for span in self.marks for cut in span), len(self.text)]
+        return [self.text[start:end] for start, end in pairwise(cuts)]
+
+
+@dataclass(frozen=True)
+class Failure:
+    """A violation, where it stands, and the claim's own words."""
+
+    violation: Violation
+    title: str
+    place: str
+    statement: str
+
+
+@dataclass(frozen=True)
+class Holder:
+    """An agent in one round. `earlier` is her amount and hat before it."""
+
+    name: str
+    label: str
+    group: int | None
+    roles: Sequence[str]
+    bundle: Bundle
+    alpha: Fraction
+    amount: Fraction
+    hat: Fraction
+    earlier: tuple[Fraction, Fraction]
+
+
+class Edge(NamedTuple):
+    """An MBB edge between two positions in `Frame.holders`.
+
+    `used` means that a good has just crossed it. With no `goods` left, it is an edge no more.
+    """
+
+    tail: int
+    head: int
+    goods: Sequence[str]
+    used: bool
+
+
+@dataclass(frozen=True)
+class Frame:
+    """The market after one round. `claims` lists names under each state that occurs."""
+
+    number: int
+    kind: str
+    action: str
+    part: str
+    holders: Sequence[Holder]
+    edges: Sequence[Edge]
+    prices: Sequence[Fraction]
+    least: Fraction
+    top: Fraction
+    claims: Mapping[str, Sequence[str]]
+    failures: Sequence[Failure]
+    remarks: Sequence[str]
+    parts_from_base: bool
+
+
+@dataclass(frozen=True)
+class Stepper:
+    """`table` tells the same run where nothing can be clicked. `opening` indexes `frames`."""
+
+    frames: Sequence[Frame]
+    opening: int
+    amount: str
+    hat: str
+    statements: Mapping[str, str]
+    table: Table
+
+
+Block = Text | Table | Code | Failure | Stepper
+
+
+@dataclass(frozen=True)
+class Section:
+    """Narrow sections may stand side by side. A paper leaves out what is there to be pasted."""
+
+    title: str
+    blocks: Sequence[Block]
+    narrow: bool = False
+    for_paper: bool = True
+
+
+@dataclass(frozen=True)
+class Report:
+    verdict: Verdict
+    subject: str
+    headline: str
+    lead: str
+    sections: Sequence[Section]
+    notes: Sequence[str] = ()

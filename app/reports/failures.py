@@ -1,0 +1,108 @@
+"""Saying what broke."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from fairwitness.invariants.claims import PROOFS
+from fairwitness.invariants.verdict import Kind, Violation
+from fairwitness.reports.document import Block, Failure, Section, Table
+from fairwitness.text import counted
+
+PROPERTIES = {
+    "complete": ("complete", "Every good is given once."),
+    "wef": ("WEF", "Per unit of weight, nobody envies anyone."),
+    "wef1": ("WEF1", "Per unit of weight, nobody envies a bundle without its best good."),
+    "wefx": ("WEFX", "Per unit of weight, nobody envies a bundle without any one of its goods."),
+    "weq1": ("WEQ1", "Per unit of weight, nobody is worse off than another without her best good."),
+    "weqx": ("WEQX", "Per unit of weight, nobody is worse off than another without any one good."),
+    "equilibrium": ("equilibrium", "At these prices, everyone holds only her best buys."),
+    "fpo": ("fPO", "No trade, even of parts of goods, helps someone and harms nobody."),
+}
+CLAIMS = {claim.name: claim for proof in PROOFS.values() for claim in proof.claims}
+STATEMENTS = {
+    **{name: claim.statement for name, claim in CLAIMS.items()},
+    **{name: statement for name, (_, statement) in PROPERTIES.items()},
+}
+
+_MOST_MOVES = 50
+
+
+def sentence(text: str) -> str:
+    """Only for the project's own wording: a name keeps its letter case."""
+    return text[:1].upper() + text[1:]
+
+
+def title_of(claim: str) -> str:
+    """What a reader of the paper calls it."""
+    if claim in PROPERTIES:
+        return PROPERTIES[claim][0]
+    numbered = claim in CLAIMS and claim[-1].isdigit()
+    return CLAIMS[claim].source if numbered else claim
+
+
+def failure(violation: Violation) -> Failure:
+    title = title_of(violation.claim)
+    place = [
+        violation.source if violation.source != title else "",
+        f"round {violation.round:,}" if violation.round is not None else "",
+        "the result" if violation.kind is Kind.OUTCOME else "",
+        f"line {violation.details['line']:,}" if "line" in violation.details else "",
+    ]
+    return Failure(
+        violation, title, ", ".join(filter(None, place)), STATEMENTS.get(violation.claim, "")
+    )
+
+
+def gravest(violations: Sequence[Violation]) -> Violation:
+    """What harmed the result, or else the first claim to break."""
+    return min(violations, key=lambda violation: violation.kind is Kind.INVARIANT)
+
+
+def headline(violations: Sequence[Violation]) -> str:
+    worst = gravest(violations)
+    if cycle := worst.details.get("cycle"):
+        first, last = cycle[0]["round"], cycle[-1]["round"]
+        rounds = f"round {last:,}" if first == last else f"rounds {first:,} to {last:,}"
+        return f"The run loops: {rounds} can repeat forever."
+    if worst.kind is not Kind.INVARIANT or worst.round is None:
+        return worst.message
+    return f"{title_of(worst.claim)} breaks in round {worst.round:,}. {worst.message}"
+
+
+def first_warning(violations: Sequence[Violation]) -> str:
+    """Where the proof first gave way, if the headline is about something later."""
+    first = violations[0]
+    if first is gravest(violations) or first.round is None:
+        return ""
+    return f" The first claim to break is {title_of(first.claim)}, in round {first.round:,}."
+
+
+def what_broke(violations: Sequence[Violation], title: str = "What broke") -> Section:
+    """The gravest failure and the first in full, and the rest in a table."""
+    foremost = [gravest(violations)]
+    rest = [violation for violation in violations if violation is not foremost[0]]
+    foremost, rest = foremost + rest[:1], rest[1:]
+    blocks: list[Block] = [*map(failure, foremost)]
+    if rest:
+        rows = [
+            [f.title, f.place, f"{f.violation.message} {f.violation.comparison or ''}".strip()]
+            for f in map(failure, rest)
+        ]
+        fold = f"{counted(len(rest), 'more claim')} broke"
+        blocks.append(Table(["Claim", "Where", "Witness"], rows, fold=fold))
+    blocks += [_trade(violation) for violation in violations if violation.details.get("trade")]
+    return Section(title, blocks)
+
+
+def _trade(violation: Violation) -> Table:
+    moves = violation.details["trade"]
+    cut = f" These are the first {_MOST_MOVES} of {len(moves):,} moves." * bool(moves[_MOST_MOVES:])
+    return Table(
+        ["Good", "Share", "From", "To"],
+        [
+            [move["good"], move["share"], move["from"] or "nobody", move["to"]]
+            for move in moves[:_MOST_MOVES]
+        ],
+        f"A trade that improves on the allocation.{cut}",
+    )

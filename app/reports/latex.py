@@ -1,0 +1,51 @@
+"""Keeping text as text in LaTeX, and tables on the page."""
+
+import re
+
+from fairwitness.reports.document import Table
+
+_LINE = 100
+"""About how many characters of a table fit across the page."""
+_GAP = 3
+_LONG_WORD = 20
+
+_MATH = {
+    "p̂": r"\hat p", "v̂": r"\hat v", "α": r"\alpha", "ℓ": r"\ell", "≥": r"\geq", "≤": r"\leq",
+    "≠": r"\neq", "→": r"\to", "·": r"\cdot", "×": r"\times", "−": "-", "²": "^2", "⁰": "^0",
+    "∈": r"\in", "∉": r"\notin", "⊆": r"\subseteq", "<": "<", ">": ">", "|": "|",
+}  # fmt: skip
+_SPELLINGS = {
+    **{symbol: rf"\ensuremath{{{math}}}" for symbol, math in _MATH.items()},
+    **{char: f"\\{char}" for char in "#$%&_{}"},
+    # A table's row must not start with these, and the last two would join the next character.
+    **{char: f"{{{char}}}" for char in "[]*"},
+    **{char: f"{char}{{}}" for char in "-,"},
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "`": r"\textasciigrave{}", "'": r"\textquotesingle{}", '"': r"\textquotedbl{}",
+    "…": r"\dots{}",
+}  # fmt: skip
+_SPECIAL = re.compile(r"""[pv]̂|[#$%&_{}\[\]*\\~^`"<>|]|-(?=-)|,(?=,)|'(?!s\b)|[^ -~À-ÖØ-öø-ÿ]""")
+
+
+def escape(text: str) -> str:
+    r"""Any other script goes through \unichar, which the template defines."""
+    return _SPECIAL.sub(lambda found: _spell(found[0]), text)
+
+
+def _spell(char: str) -> str:
+    return _SPELLINGS.get(char) or rf"\unichar{{{ord(char):04X}}}{{{char}}}"
+
+
+def columns(table: Table) -> str:
+    """Natural widths if they fit. If not, each has room for its words and a share of the rest."""
+    if table.is_matrix:
+        return "l" + "c" * (len(table.header) - 1)
+    cells = [list(map(str, column)) for column in zip(table.header, *table.rows, strict=True)]
+    natural = [max(map(len, column)) + _GAP for column in cells]
+    if sum(natural) <= _LINE:
+        return "l" * len(natural)
+    least = [min(max(map(len, " ".join(c).split(" "))), _LONG_WORD) + _GAP for c in cells]
+    wanted = [min(most, _LINE // 2) - low for most, low in zip(natural, least, strict=True)]
+    spare = max(_LINE - sum(least), 0) / max(sum(wanted), 1)
+    widths = [low + more * spare for low, more in zip(least, wanted, strict=True)]
+    return "".join(f"L{{{int(width / sum(widths) * 1000) / 1000}}}" for width in widths)

@@ -1,0 +1,58 @@
+"""Setting a report in one format. Every value passes through that format's escape."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from fairwitness.invariants.valuations import spelled
+from fairwitness.invariants.verdict import FORMAT
+from fairwitness.reports import drawing, latex, markdown
+from fairwitness.reports.document import Report
+from fairwitness.text import printable
+
+_ESCAPES: dict[str, Callable[[str], str]] = {
+    ".html": escape,
+    ".md": markdown.escape,
+    ".tex": latex.escape,
+}
+
+
+def render(report: Report, suffix: str) -> str:
+    template = _environment(suffix).get_template(f"report{suffix}")
+    return template.render(report=report, format=FORMAT)
+
+
+@cache
+def _environment(suffix: str) -> Environment:
+    def as_text(value: object) -> Markup:
+        if isinstance(value, Markup):
+            return value
+        text = spelled(value) if isinstance(value, Fraction) else str(value)
+        return Markup(_ESCAPES[suffix](printable(text)))
+
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).with_name("templates")),
+        # This marks what a macro returns as already escaped, in all three formats.
+        autoescape=True,
+        finalize=as_text,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.globals |= {"node": drawing.node, "arrow": drawing.arrow}
+    environment.filters |= {
+        "kind": lambda block: type(block).__name__.lower(),
+        "lines": lambda text: Markup("\n").join(map(as_text, text.split("\n"))),
+        "fenced": lambda code: Markup(markdown.fenced(code.text, code.language)),
+        "columns": lambda table: Markup(latex.columns(table)),
+    }
+    if suffix == ".tex":
+        return environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")
+    return environment

@@ -1,0 +1,164 @@
+"""The report on one case: a solve, a trace or a counterexample."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from fairwitness.engine.algorithm import Algorithm
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.targets import SHIPPED, load_algorithm
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import Verdict
+from fairwitness.replaying import Replay, replay
+from fairwitness.reports import failures, tables
+from fairwitness.reports.baseline import base_section, reference_section
+from fairwitness.reports.document import Cell, Report, Section, Table, Text
+from fairwitness.reports.pasting import recheck_section, replay_section
+from fairwitness.reports.rules import rules_section
+from fairwitness.reports.stepper import run_section
+from fairwitness.solution import Solution
+from fairwitness.text import counted
+
+
+def solution_report(solution: Solution) -> Report:
+    target, instance, violations = solution.target, solution.instance, solution.violations
+    found = Counterexample(target, instance, solution.choices, violations, solution.as_printed)
+    return _run_report(solution, found)
+
+
+def replay_report(result: Replay) -> Report:
+    found = result.counterexample
+    if result.solution:
+        report = _run_report(result.solution, found)
+    else:
+        assert found, "only a counterexample can have no run"
+        report = unplayed_report(found, _algorithm_named(found.target))
+        if not found.violations:
+            report = replace(
+                report, verdict=result.verdict, headline=failures.sentence(result.summary)
+            )
+    if result.reproduced is False:
+        return replace(report, lead=f"{report.lead} This differs from the saved run.".strip())
+    return report
+
+
+def unplayed_report(found: Counterexample, algorithm: Algorithm | None = None) -> Report:
+    """A case with no rounds to show: a plain function's, a hang, or a process that died."""
+    instance, violations = found.instance, found.violations
+    subject = f"{found.target} on {tables.size(instance)}"
+    if not violations:
+        return Report(Verdict.HOLDS, subject, "", "", [tables.instance_section(instance)])
+    named = violations[0].details.get("allocation")
+    index = {good: number for number, good in enumerate(instance.goods)}
+    bundles = named and [[index[good] for good in named[agent]] for agent in instance.agents]
+    sections = [
+        tables.instance_section(instance, bundles),
+        *(rules_section(algorithm) if algorithm else ()),
+        failures.what_broke(violations),
+    ]
+    if bundles:
+        sections.append(Section("What it returned", [tables.allocation_table(instance, bundles)]))
+    fairness = algorithm.fairness if algorithm else "wefx"
+    reference = SHIPPED["weqx" if {"weqx", "weq1"} & set(found.require) else fairness]
+    if algorithm and algorithm.root in SHIPPED.values():
+        reference = algorithm.root
+    sections += [reference_section(instance, reference), replay_section(found)]
+    if bundles:
+        lead = "The result is wrong."
+    else:
+        lead = (
+            "There is no valid result." if found.result_is_wrong else "The result did not suffer."
+        )
+    return Report(Verdict.VIOLATED, subject, failures.headline(violations), lead, sections)
+
+
+def _run_report(solution: Solution, found: Counterexample | None) -> Report:
+    """`found` replays the run. A trace has none."""
+    instance, algorithm, violations = solution.instance, solution.algorithm, solution.violations
+    subject = solution.target if found else f"A trace of {solution.target}"
+    subject += f" on {tables.size(instance)}" + ", claims as printed" * solution.as_printed
+    comparison, parting = _comparison(solution)
+    setting = [
+        tables.instance_section(instance, solution.bundles),
+        *rules_section(algorithm),
+    ]
+    run = [*run_section(solution, parting), *comparison]
+    allocation, evidence = _result_sections(solution)
+    if violations:
+        sections = [*setting, failures.what_broke(violations), *run]
+        sections += [replay_section(found)] if found else []
+        sections += [*allocation, *evidence, _claims_section(solution)]
+        headline = failures.headline(violations)
+        lead = failures.sentence(solution.summary) + failures.first_warning(violations)
+        if parting is not None:
+            lead += f" The run parts from {algorithm.root.name} in round {parting:,}."
+        return Report(solution.verdict, subject, headline, lead, sections, solution.notes)
+    sections = [*allocation, *evidence, *setting, *run, _claims_section(solution)]
+    if solution.bundles is not None:
+        sections.append(recheck_section(solution))
+    checks = counted(sum(solution.checked.values()), "check")
+    lead = f"The monitors made {checks} over {counted(solution.rounds, 'round')}."
+    if conflicts := solution.conflicts:
+        lead += f" The result leaves {counted(len(conflicts), 'conflict')} of interest."
+    headline = failures.sentence(solution.summary)
+    return Report(solution.verdict, subject, headline, lead, sections, solution.notes)
+
+
+def _comparison(solution: Solution) -> tuple[list[Section], int | None]:
+    """A variant is set against its root, and any other failing algorithm against the paper's."""
+    algorithm, paper = solution.algorithm, SHIPPED[solution.algorithm.fairness]
+    if algorithm.base and _ends(algorithm.root, solution):
+        section, parting = base_section(solution)
+        return [section], parting
+    if solution.violations and algorithm is not paper:
+        return [reference_section(solution.instance, paper)], None
+    return [], None
+
+
+def _ends(root: Algorithm, solution: Solution) -> bool:
+    """A user's root has not met this instance yet, so it is tried where it cannot hang us."""
+    case = Counterexample(root.name, solution.instance, solution.choices, ())
+    with suppress(InputError):
+        return root in SHIPPED.values() or replay(case, target=root).solution is not None
+    return False
+
+
+def _algorithm_named(target: str) -> Algorithm | None:
+    with suppress(InputError):
+        return load_algorithm(target)
+    return None
+
+
+def _result_sections(solution: Solution) -> tuple[list[Section], list[Section]]:
+    """The allocation, and the evidence for it if it is right."""
+    instance, bundles, prices = solution.instance, solution.bundles, solution.price_list
+    if bundles is None or prices is None:
+        return [], []
+    blocks = [
+        tables.allocation_table(instance, bundles, prices),
+        *tables.conflicts_table(solution.conflicts),
+    ]
+    if solution.result_is_wrong:
+        return [Section("What it returned", blocks)], []
+    fairness = solution.algorithm.fairness
+    certificate = tables.certificate_blocks(instance, bundles, prices, fairness)
+    evidence = tables.no_claims_section(instance, bundles, fairness)
+    return [Section("Who gets what", blocks)], [*evidence, Section("The certificate", certificate)]
+
+
+def _claims_section(solution: Solution) -> Section:
+    broken, rows = {violation.claim for violation in solution.violations}, list[list[Cell]]()
+    for claim in solution.algorithm.proof.claims:
+        times = solution.checked[claim.name]
+        answer = Verdict.VIOLATED if claim.name in broken else Verdict.HOLDS if times else "not due"
+        rows.append([failures.title_of(claim.name), claim.statement, f"{times:,}", answer])
+    wording = "printed" if solution.as_printed else "amended"
+    note = Text(
+        "Claims are numbered as in Liu and Zhang, arXiv 2604.08345. Where one is amended, "
+        f"the {wording} form was checked. A claim is not checked again once it has broken."
+    )
+    table = Table(
+        ["Claim", "Statement", "Checks", "Answer"], rows, fold=counted(len(rows), "claim")
+    )
+    return Section("What was checked", [note, table], for_paper=False)
