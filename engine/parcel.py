@@ -41,6 +41,8 @@ class Parcel:
             return cls(name, _pickled(loaded, _own_modules(loaded)))
         try:
             return cls(name, _pickled(loaded, set()))
+        except InputError:
+            raise
         except Exception as error:
             raise InputError(
                 f"{name} cannot be sent to another process ({error}). "

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import faulthandler
-import math
 import os
 import signal
 import sys
 from contextlib import suppress
-from functools import cache
+from functools import cache, cached_property
 from queue import Empty, SimpleQueue
 from types import FrameType
 from typing import Self
@@ -16,12 +15,15 @@ from typing import Self
 from fairwitness.engine.algorithm import Algorithm
 from fairwitness.engine.child import Child, Lost
 from fairwitness.engine.parcel import Parcel
-from fairwitness.engine.targets import SHIPPED, Target, load_target
+from fairwitness.engine.targets import SHIPPED, Target
 from fairwitness.fuzz.trials import Case, Demands, Trial, try_case
 from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.verdict import Kind, Violation
 
 DEFAULT_TIMEOUT = 5.0
+QUICK_TIMEOUT = 0.2
+"""How long a case is waited for once the target is known to hang."""
+
 HANG, DEATH = "time-limit", "process-survives"
 
 _GRACE = 1.0
@@ -34,28 +36,33 @@ class Judge:
     A copy made by pickling starts its own processes, and threads may share one judge.
     """
 
-    def __init__(self, target: str | Target, demands: Demands, timeout: float | None) -> None:
+    def __init__(
+        self, target: str | Target, loaded: Target, demands: Demands, timeout: float | None
+    ) -> None:
         if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < 1e6):
             raise InputError(f"The timeout is {timeout!r}. Give a positive number of seconds.")
-        self.target: Target | None = load_target(target)
-        shipped = isinstance(self.target, Algorithm) and self.target in SHIPPED.values()
-        self.demands, self.timeout = demands, None if shipped else timeout
+        self.demands, self.chooses = demands, isinstance(loaded, Algorithm)
+        self._timeout = None if any(loaded is own for own in SHIPPED.values()) else timeout
+        self._target: Target | None = loaded
         self._source = target
-        self._parcel = Parcel.of(target) if self.timeout else None
         self._idle: list[_Sandbox] = []
 
-    def __call__(self, case: Case, timeout: float = math.inf) -> Trial:
+    @cached_property
+    def _parcel(self) -> Parcel:
+        return Parcel.of(self._source)
+
+    def __call__(self, case: Case, timeout: float | None = None) -> Trial:
         """`timeout` can only shorten the judge's own."""
-        if not (self.timeout and self._parcel):
-            if self.target is None and self._parcel:
-                self.target = self._parcel.open()
-            return try_case(load_target(self.target or ""), case, self.demands)
-        seconds = min(timeout, self.timeout)
-        first = self._guarded(self._parcel, case, seconds)
+        if self._timeout is None:
+            if self._target is None:
+                self._target = self._parcel.open()
+            return try_case(self._target, case, self.demands)
+        seconds = min(timeout or self._timeout, self._timeout)
+        first = self._guarded(case, seconds)
         if isinstance(first, Trial):
             return first
         # Something else may have killed the process, so the target is blamed only the second time.
-        second = self._guarded(self._parcel, case, seconds)
+        second = self._guarded(case, seconds)
         if isinstance(second, Trial):
             reason = f"its process died once ({first.reason}), and not when it was run again"
             return second if second.violations else second._replace(undecided=reason)
@@ -70,14 +77,14 @@ class Judge:
             self._idle.pop().child.kill()
 
     def __getstate__(self) -> dict[str, object]:
-        parcel = self._parcel or Parcel.of(self._source)
-        return {**vars(self), "target": None, "_source": None, "_parcel": parcel, "_idle": []}
+        local: dict[str, object] = {"_target": None, "_source": None, "_idle": []}
+        return {**vars(self), **local, "_parcel": self._parcel}
 
-    def _guarded(self, parcel: Parcel, case: Case, seconds: float) -> Trial | Lost:
+    def _guarded(self, case: Case, seconds: float) -> Trial | Lost:
         try:
             sandbox = self._idle.pop()
         except IndexError:
-            sandbox = _Sandbox(parcel)
+            sandbox = _Sandbox(self._parcel)
         try:
             result = sandbox.run(case, self.demands, seconds)
         except Empty:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairwitness.engine.counterexample import Counterexample
-from fairwitness.engine.targets import Target, target_name
+from fairwitness.engine.targets import Target, load_target, target_name
 from fairwitness.fuzz.judge import DEFAULT_TIMEOUT, HANG, Judge
 from fairwitness.fuzz.trials import Case, Demands, Trial
 from fairwitness.invariants.properties import parse_properties
@@ -32,7 +32,7 @@ def rerun(saved: Counterexample, target: str | Target | None = None) -> Countere
     limits = (
         v.details.get("timeout", DEFAULT_TIMEOUT) for v in saved.violations if v.claim == HANG
     )
-    with Judge(target, demands, next(limits, DEFAULT_TIMEOUT)) as judge:
+    with Judge(target, load_target(target), demands, next(limits, DEFAULT_TIMEOUT)) as judge:
         return written_up(judge(Case(saved.instance, saved.choices)), target_name(target), demands)
 
 

@@ -7,6 +7,8 @@ import reprlib
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from fairwitness.engine.algorithm import Algorithm
@@ -18,6 +20,7 @@ from fairwitness.invariants.properties import check_properties
 from fairwitness.invariants.verdict import Kind, Violation
 
 DEFAULT_REQUIRE = ("wefx", "fpo")
+MOST_AGENTS, MOST_GOODS = 6, 14
 
 
 class Case(NamedTuple):
@@ -25,6 +28,34 @@ class Case(NamedTuple):
 
     instance: Instance
     choices: tuple[int, ...] = ()
+
+
+class Scope(NamedTuple):
+    """The instances that a campaign is about. A saved one is too large only for a given bound."""
+
+    agents: int | None = None
+    goods: int | None = None
+    ratio: Fraction | None = None
+    equal_weights: bool = False
+
+    @property
+    def bounds(self) -> tuple[int, int]:
+        """The most agents and goods that are drawn."""
+        agents = MOST_AGENTS if self.agents is None else self.agents
+        return agents, MOST_GOODS if self.goods is None else self.goods
+
+    def admits(self, instance: Instance) -> bool:
+        return (
+            (self.agents is None or len(instance.agents) <= self.agents)
+            and (self.goods is None or len(instance.goods) <= self.goods)
+            and self.ratio in (None, instance.ratio)
+            and not (self.equal_weights and len(set(instance.weights)) > 1)
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        agents, goods = self.bounds
+        ratio, weights = str(self.ratio or "any"), "equal" if self.equal_weights else "any"
+        return {"agents": agents, "goods": goods, "ratio": ratio, "weights": weights}
 
 
 class Demands(NamedTuple):
@@ -107,9 +138,9 @@ def _failed(
 ) -> tuple[Violation, ...]:
     results = check_properties(instance, bundles, names).values()
     return tuple(
-        Violation(**{**vars(found), "details": {**found.details, "allocation": named}})
-        for found in (result.violation for result in results)
-        if found and (named := instance.named(bundles))
+        replace(found, details={**found.details, "allocation": instance.named(bundles)})
+        for result in results
+        if (found := result.violation)
     )
 
 

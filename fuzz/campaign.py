@@ -1,0 +1,107 @@
+"""What a fuzz campaign found, and how far it looked."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.coverage import Coverage
+from fairwitness.fuzz.rerun import Unfinished
+from fairwitness.fuzz.trials import Scope
+from fairwitness.invariants.verdict import Verdict, Violation, envelope
+
+
+@dataclass(frozen=True)
+class Campaign:
+    """A verdict of "holds" means that every example passed, and says nothing about any other instance."""
+
+    target: str
+    findings: tuple[Counterexample, ...]
+    """Wrong results first, then the smallest."""
+    files: tuple[Path | None, ...]
+    """Where each finding is saved."""
+    coverage: Coverage
+    scope: Scope
+    seed: int
+    examples: int
+    """How many cases were drawn and run. Neither the corpus nor shrinking counts."""
+    seconds: float
+    from_corpus: int = 0
+    undecided: int = 0
+    """How many runs ended with no result to judge."""
+    unfinished: Unfinished | None = None
+    """A small one of those."""
+    cut_short: str = ""
+    """Why the campaign ended before its budget, if not because of a finding."""
+    base: str | None = None
+    """The algorithm of which the target is a variant."""
+    changed: tuple[str, ...] = ()
+    """The rules in which the target differs from that."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        return self.findings[0] if self.findings else None
+
+    @property
+    def violations(self) -> tuple[Violation, ...]:
+        return tuple(found for finding in self.findings for found in finding.violations)
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.findings:
+            return Verdict.VIOLATED
+        complete = self.examples and not (self.cut_short or self.undecided or self.unfinished)
+        return Verdict.HOLDS if complete else Verdict.UNDECIDED
+
+    @property
+    def summary(self) -> str:
+        tried = _counted(self.examples, "example")
+        if self.from_corpus:
+            tried += f" and {self.from_corpus:,} from the corpus"
+        if not self.findings:
+            parts = [f"{self.target} broke nothing in {tried}"]
+        elif self.findings[0].result_is_wrong:
+            parts = [f"{self.target} has {_counted(len(self.findings), 'finding')} in {tried}"]
+            parts.append("a result is wrong or missing")
+        else:
+            parts = [f"{self.target} breaks an invariant, and no wrong result was seen in {tried}"]
+        if self.undecided:
+            parts.append(f"{_counted(self.undecided, 'run')} ended undecided")
+        if self.cut_short:
+            parts.append(self.cut_short)
+        if self.coverage.unreached and not self.findings:
+            parts.append(f"{len(self.coverage.unreached)} of its branches, transitions and claims")
+            parts[-1] += " went unreached"
+        return "; ".join(parts) + "."
+
+    def to_json(self) -> dict[str, Any]:
+        findings = [
+            {**finding.to_json(), "file": file and str(file)}
+            for finding, file in zip(self.findings, self.files, strict=True)
+        ]
+        return {
+            **envelope("fuzz", self.verdict, self.violations),
+            "target": self.target,
+            "summary": self.summary,
+            "counterexample": findings[0] if findings else None,
+            "findings": findings,
+            "coverage": self.coverage.to_json(),
+            "scope": self.scope.to_json(),
+            "seed": self.seed,
+            "examples": self.examples,
+            "seconds": round(self.seconds, 3),
+            "from_corpus": self.from_corpus,
+            "undecided": self.undecided,
+            "unfinished": self.unfinished and self.unfinished.to_json(),
+            "cut_short": self.cut_short or None,
+            "base": self.base,
+            "changed": list(self.changed),
+            "notes": list(self.notes),
+        }
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,91 @@
+"""The folder of saved findings, which a campaign tries before it draws anything."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.fuzz.trials import Case
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import FORMAT
+
+DEFAULT_CORPUS = ".fairwitness/corpus"
+
+
+class Corpus:
+    """One counterexample a file. Trouble with a file goes into `notes`, and stops nothing."""
+
+    def __init__(self, folder: str | os.PathLike[str] | None, notes: list[str]) -> None:
+        self._folder = None if folder is None else Path(folder)
+        self._notes = notes
+        self._created: set[Path] = set()
+        if self._folder and self._folder.exists() and not self._folder.is_dir():
+            raise InputError(f"{folder} is a file, and the corpus is a folder. Name a folder.")
+
+    def cases(self, target: str) -> Iterator[Case]:
+        for path in sorted(self._folder.glob("*.json")) if self._folder else ():
+            saved = _read(path)
+            if isinstance(saved, str):
+                self._notes.append(f"{path} is damaged, so it was kept and not tried: {saved}.")
+            elif os.path.normpath(saved.target) == os.path.normpath(target):
+                yield Case(saved.instance, saved.choices)
+
+    def save(self, finding: Counterexample) -> Path | None:
+        if self._folder is None:
+            return None
+        document = finding.to_json()
+        identity = [document[key] for key in document if key != "violations"]
+        digest = hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:8]
+        stem = re.sub(r"[^A-Za-z0-9_]+", "-", os.path.basename(finding.target))[-60:].strip("-")
+        path = self._folder / f"{stem}-{digest}.json"
+        try:
+            while path.exists() and isinstance(_read(path), str):
+                path = path.with_stem(f"{path.stem}-new")
+            if not path.exists():
+                self._created.add(path)
+            _write(path, json.dumps(document, indent=2) + "\n")
+        except OSError as error:
+            note = f"Findings cannot be saved in {self._folder} ({error.strerror})."
+            self._notes += [note] * (note not in self._notes)
+            return None
+        return path
+
+    def discard(self, path: Path) -> None:
+        """Drop a file that a smaller one has replaced, unless it was there before."""
+        if path in self._created:
+            with suppress(OSError):
+                path.unlink()
+
+
+def _read(path: Path) -> Counterexample | str:
+    """The counterexample, or what is wrong with the file."""
+    try:
+        document = json.loads(path.read_bytes())
+        if document["format"] != FORMAT:
+            return f"its format is {document['format']!r}, and this version reads {FORMAT}"
+        saved = Counterexample.from_json(document)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}".rstrip(".")
+    names = (saved.target, *saved.instance.agents, *saved.instance.goods)
+    if not all(isinstance(name, str) for name in names):
+        return "a name in it is not text"
+    if not all(type(choice) is int and 0 <= choice < 2**31 for choice in saved.choices):
+        return "its choices are not indices"
+    return saved
+
+
+def _write(path: Path, text: str) -> None:
+    """The file is complete or absent, whenever the process ends."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{os.urandom(6).hex()}.part")
+    try:
+        draft.write_text(text, encoding="utf-8")
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,51 @@
+"""A campaign as JUnit XML: a failure for each finding, and an error if it is undecided."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from fairwitness.fuzz.campaign import Campaign
+from fairwitness.fuzz.telling import describe, describe_campaign, leading
+from fairwitness.invariants.errors import InputError
+from fairwitness.invariants.verdict import FORMAT, Verdict
+
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+def write_junit(campaign: Campaign, path: str | os.PathLike[str]) -> None:
+    undecided, seconds = campaign.verdict is Verdict.UNDECIDED, f"{campaign.seconds:.3f}"
+    root = Element("testsuites")
+    suite = SubElement(root, "testsuite", name=f"fairwitness fuzz {campaign.target}", time=seconds)
+    suite.set("tests", str(len(campaign.findings) or 1))
+    suite.set("failures", str(len(campaign.findings)))
+    suite.set("errors", str(int(undecided)))
+    properties = SubElement(suite, "properties")
+    facts = {"format": FORMAT, "seed": campaign.seed, "examples": campaign.examples}
+    for name, value in facts.items():
+        SubElement(properties, "property", name=name, value=str(value))
+
+    def case(name: str) -> Element:
+        return SubElement(suite, "testcase", classname=campaign.target, name=name, time=seconds)
+
+    for finding, file in zip(campaign.findings, campaign.files, strict=True):
+        shown = leading(finding)
+        broken = case(", ".join(found.claim for found in shown))
+        failure = SubElement(broken, "failure", type=shown[-1].kind, message=shown[-1].message)
+        failure.text = describe(finding, file)
+    if undecided:
+        SubElement(case("campaign"), "error", type="undecided", message=campaign.summary)
+    elif not campaign.findings:
+        case("campaign")
+    SubElement(suite, "system-out").text = describe_campaign(campaign)
+    indent(root)
+    # No escape lets XML hold a control character, so those are spelled out.
+    text = _NOT_XML.sub(lambda char: ascii(char[0])[1:-1], tostring(root, encoding="unicode"))
+    try:
+        Path(path).write_text(f'<?xml version="1.0" encoding="utf-8"?>\n{text}\n', encoding="utf-8")
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}). Check the folder, or choose another."
+        ) from None

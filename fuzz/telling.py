@@ -1,0 +1,56 @@
+"""A campaign in plain text, for the terminal, a JUnit file or a failing test."""
+
+from __future__ import annotations
+
+import shlex
+from pathlib import Path
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.fuzz.campaign import Campaign
+from fairwitness.fuzz.rerun import Unfinished
+from fairwitness.invariants.verdict import Kind, Violation
+
+
+def leading(finding: Counterexample) -> list[Violation]:
+    """What is worth showing: the first invariant to break, and all that is wrong in the result."""
+    invariants = [found for found in finding.violations if found.kind is Kind.INVARIANT]
+    return invariants[:1] + [v for v in finding.violations if v.kind is not Kind.INVARIANT]
+
+
+def consequence(finding: Counterexample) -> str:
+    """Whether the result suffered."""
+    kinds = {found.kind for found in finding.violations}
+    if isinstance(finding, Unfinished):
+        return f"the result is undecided, as {finding.undecided}"
+    if Kind.OUTCOME in kinds:
+        return "the result is wrong"
+    if finding.result_is_wrong:
+        return "there is no result"
+    return "an invariant of the proof broke, but the result is right"
+
+
+def replay_command(file: Path) -> str:
+    return f"fairwitness replay {shlex.quote(str(file))}"
+
+
+def describe(finding: Counterexample, file: Path | None = None) -> str:
+    instance = finding.instance
+    lines = [
+        f"{consequence(finding).capitalize()}.",
+        f"values:  {' / '.join(' '.join(map(str, row)) or '-' for row in instance.values())}",
+        f"weights: {' '.join(map(str, instance.weights))}",
+    ]
+    if finding.choices:
+        lines.append(f"choices: {' '.join(map(str, finding.choices))}")
+    lines += [f"{found.claim}: {found.message}" for found in leading(finding)]
+    return "\n".join([*lines, replay_command(file)] if file else lines)
+
+
+def describe_campaign(campaign: Campaign) -> str:
+    parts = [f"{campaign.summary} The seed is {campaign.seed}.", *campaign.notes]
+    parts += map(describe, campaign.findings, campaign.files)
+    if campaign.unfinished:
+        parts.append(describe(campaign.unfinished))
+    if unreached := campaign.coverage.unreached:
+        parts.append(f"Never reached: {', '.join(unreached)}.")
+    return "\n\n".join(parts)

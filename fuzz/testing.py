@@ -1,0 +1,25 @@
+"""A campaign as one line of a test."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from fairwitness.engine.targets import Target
+from fairwitness.fuzz.campaign import Campaign
+from fairwitness.fuzz.running import fuzz
+from fairwitness.fuzz.telling import describe_campaign
+from fairwitness.invariants.verdict import Verdict
+
+
+def assert_holds(target: str | Target, **options: Any) -> Campaign:
+    """Run `fuzz` with these options, and fail with the findings and the seed unless it holds.
+
+    Without a budget it runs 1,000 examples.
+    """
+    __tracebackhide__ = True
+    if "seconds" not in options:
+        options.setdefault("examples", 1000)
+    campaign = fuzz(target, **options)
+    if campaign.verdict is not Verdict.HOLDS:
+        raise AssertionError(f"{campaign.verdict.upper()}: {describe_campaign(campaign)}")
+    return campaign
