@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from fairwitness.invariants.fairness import NOTIONS
-from fairwitness.invariants.verdict import Verdict
 from fairwitness.reports import tables
-from fairwitness.reports.document import Cell, Report, Section, Table, Text
+from fairwitness.reports.document import Answer, Cell, Report, Section, Table, Text
 from fairwitness.reports.failures import PROPERTIES, headline, title_of, what_broke
 from fairwitness.verification import Verification
 
@@ -53,12 +52,10 @@ def _titles(names: Iterable[str]) -> str:
 
 
 def _answers(result: Verification) -> Table:
-    answers = {
-        name: Verdict.HOLDS if found.holds else Verdict.VIOLATED
-        for name, found in result.properties.items()
-    } | dict.fromkeys(result.undecided, Verdict.UNDECIDED)
+    answers: dict[str, bool | None] = {name: p.holds for name, p in result.properties.items()}
+    answers |= dict.fromkeys(result.undecided)
     rows: list[list[Cell]] = [
-        [*PROPERTIES[name], "yes" if name in result.required else "no", answer]
-        for name, answer in answers.items()
+        [*PROPERTIES[name], "yes" if name in result.required else "no", Answer.of(holds)]
+        for name, holds in answers.items()
     ]
     return Table(["Property", "Meaning", "Required", "Answer"], rows)

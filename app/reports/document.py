@@ -41,7 +41,22 @@ class Bundle(NamedTuple):
         return (", ".join(names) or "nothing") + (f" and {self.more:,} more" if self.more else "")
 
 
-Cell = str | Verdict | Value | Bundle
+class Answer(NamedTuple):
+    """A verdict, and the word by which it goes here."""
+
+    verdict: Verdict
+    word: str
+
+    @classmethod
+    def of(cls, holds: bool | None) -> Answer:
+        verdict = {True: Verdict.HOLDS, False: Verdict.VIOLATED, None: Verdict.UNDECIDED}[holds]
+        return cls(verdict, verdict.value)
+
+    def __str__(self) -> str:
+        return self.word
+
+
+Cell = str | Answer | Value | Bundle
 
 
 @dataclass(frozen=True)
@@ -63,6 +78,11 @@ class Table:
     def is_matrix(self) -> bool:
         return any(isinstance(cell, Value) for row in self.rows[:1] for cell in row)
 
+    @property
+    def shows_likes(self) -> bool:
+        bundles = (cell for row in self.rows for cell in row if isinstance(cell, Bundle))
+        return any(good.liked for bundle in bundles for good in bundle.goods)
+
 
 @dataclass(frozen=True)
 class Code:
@@ -74,6 +94,7 @@ class Code:
     marks: Sequence[tuple[int, int]] = ()
     to_paste: bool = False
     download: tuple[str, str] | None = None
+    fold: str = ""
 
     @property
     def pieces(self) -> list[str]:

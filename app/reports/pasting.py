@@ -9,12 +9,12 @@ from typing import Any
 
 from fairwitness.engine.counterexample import Counterexample
 from fairwitness.engine.targets import SHIPPED
-from fairwitness.invariants.verdict import FORMAT
 from fairwitness.reports.document import Block, Code, Section, Text
 from fairwitness.reports.failures import gravest
 from fairwitness.solution import Solution
 
 _MOST_CHARACTERS = 100_000
+_PLACE = "FILE.py:NAME"
 
 _TEST = """\
 from fairwitness import replay
@@ -26,65 +26,71 @@ def test_{name}():
     assert result.verdict == "holds", result.violations"""
 
 
-def replay_section(found: Counterexample, name: str = "counterexample") -> Section:
-    case: dict[str, Any] = {
-        "format": FORMAT,
-        "target": found.target,
-        "instance": found.instance.to_json(),
-        "choices": list(found.choices),
-        **({"as_printed": True} if found.as_printed else {}),
-        **({"require": list(found.require)} if found.require else {}),
-    }
-    # A replay compares these claims with today's, and gives a hang the time that it had.
-    kept = ("kind", "claim", "message", "timeout")
-    violations = [
-        {key: value for key, value in violation.to_json().items() if key in kept}
-        for violation in found.violations
-    ]
-    saved = _laid_out({**case, "violations": violations})
-    blocks: list[Block] = []
-    if len(saved) > _MOST_CHARACTERS:
-        text = "The case is too large to hold here. Save the result with --json, and replay that."
-        return Section("Replay it", [Text(text)], for_paper=False)
-    if any("timeout" in violation for violation in violations):
-        case["violations"] = violations
-    option = argument = ""
-    if not _loads_by_name(found.target):
-        option, argument = " --target FILE.py:NAME", ', target="FILE.py:NAME"'
-        blocks.append(Text("The target was a Python object. Put its place for FILE.py:NAME."))
-    elif found.target not in SHIPPED:
-        blocks.append(Text(f"Run these in a folder from which {found.target} can be found."))
-    words = re.findall(
-        "[a-z0-9]+", f"{found.target} keeps {gravest(found.violations).claim}".lower()
-    )
-    test = _TEST.format(name="_".join(words), case=_laid_out(case, python=True), target=argument)
-    command = _fed(f"fairwitness replay -{option}", saved)
-    blocks += [
-        Code("In a shell", command, "sh", to_paste=True, download=(f"{name}.json", saved)),
-        Code("As a pytest test, which fails until this is mended", test, "python", to_paste=True),
-    ]
+def replay_section(found: Counterexample) -> Section:
+    command = replay_command(found)
+    blocks: list[Block] = [command]
+    if isinstance(command, Code):
+        blocks.append(_regression_test(found))
+        if not _loads_by_name(found.target):
+            blocks.insert(0, Text(f"The target was a Python object. Put its place for {_PLACE}."))
+        elif found.target not in SHIPPED:
+            blocks.insert(0, Text(f"Run these in a folder from which {found.target} is found."))
     return Section("Replay it", blocks, for_paper=False)
+
+
+def replay_command(found: Counterexample, fold: str = "") -> Code | Text:
+    """The violations go along, so that the replay can say whether the same claims break."""
+    option = "" if _loads_by_name(found.target) else f" --target {_PLACE}"
+    saved = {**_case(found), "violations": _violations(found)}
+    return _command("replay", option, saved, "counterexample.json", fold)
 
 
 def recheck_section(solution: Solution) -> Section:
     result = solution.to_json()
     keys = ("format", "command", "fairness", "instance", "allocation", "prices")
-    saved = _laid_out({key: result[key] for key in keys})
-    block: Block = Text(
-        "The certificate is too large to hold here. Save it with solve --json, and verify that."
+    command = _command("verify", "", {key: result[key] for key in keys}, "result.json")
+    return Section("Check it yourself", [command], for_paper=False)
+
+
+def _command(
+    name: str, options: str, document: Mapping[str, Any], file: str, fold: str = ""
+) -> Code | Text:
+    saved = _laid_out(document)
+    if len(saved) > _MOST_CHARACTERS:
+        return Text(f"This is too large to hold here. Save it with --json, and {name} that file.")
+    text = f"fairwitness {name} -{options} <<'JSON'\n{saved}\nJSON"
+    return Code("In a shell", text, "sh", to_paste=True, download=(file, saved), fold=fold)
+
+
+def _regression_test(found: Counterexample) -> Code:
+    case, claim = _case(found), gravest(found.violations).claim
+    if "timeout" in found.violations[0].details:
+        # A hang is replayed with the time that it had.
+        case["violations"] = _violations(found)
+    test = _TEST.format(
+        name="_".join(re.findall("[a-z0-9]+", f"{found.target} keeps {claim}".lower())),
+        case=_laid_out(case, python=True),
+        target="" if _loads_by_name(found.target) else f', target="{_PLACE}"',
     )
-    if len(saved) <= _MOST_CHARACTERS:
-        command = _fed("fairwitness verify -", saved)
-        block = Code("In a shell", command, "sh", to_paste=True, download=("result.json", saved))
-    return Section("Check it yourself", [block], for_paper=False)
+    return Code("As a pytest test, which fails until this is mended", test, "python", to_paste=True)
+
+
+def _case(found: Counterexample) -> dict[str, Any]:
+    saved = found.to_json()
+    needed = ["format", "target", "instance", "choices"]
+    return {key: saved[key] for key in needed + [k for k in ("as_printed", "require") if saved[k]]}
+
+
+def _violations(found: Counterexample) -> list[dict[str, Any]]:
+    kept = ("kind", "claim", "message", "timeout")
+    return [
+        {key: value for key, value in violation.to_json().items() if key in kept}
+        for violation in found.violations
+    ]
 
 
 def _loads_by_name(target: str) -> bool:
     return target in SHIPPED or bool(re.fullmatch(r"(?!__main__:).+:\w+", target))
-
-
-def _fed(command: str, document: str) -> str:
-    return f"{command} <<'JSON'\n{document}\nJSON"
 
 
 def _laid_out(document: Mapping[str, Any], *, python: bool = False) -> str:

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from fairwitness.invariants.valuations import spelled
-from fairwitness.invariants.verdict import FORMAT
+from fairwitness.invariants.verdict import FORMAT, Verdict
 from fairwitness.reports import drawing, latex, markdown
 from fairwitness.reports.document import Report
 from fairwitness.text import printable
@@ -21,6 +21,7 @@ _ESCAPES: dict[str, Callable[[str], str]] = {
     ".md": markdown.escape,
     ".tex": latex.escape,
 }
+_SIGNS = {Verdict.HOLDS: "✓", Verdict.VIOLATED: "✗", Verdict.UNDECIDED: "?"}
 
 
 def render(report: Report, suffix: str) -> str:
@@ -46,7 +47,7 @@ def _environment(suffix: str) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals |= {"node": drawing.node, "arrow": drawing.arrow}
+    environment.globals |= {"node": drawing.node, "arrow": drawing.arrow, "signs": _SIGNS}
     environment.filters |= {
         "kind": lambda block: type(block).__name__.lower(),
         "lines": lambda text: Markup("\n").join(map(as_text, text.split("\n"))),

@@ -1,19 +1,17 @@
-"""The report on one case: a solve, a trace or a counterexample."""
+"""The report on one run, round by round."""
 
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 from fairwitness.engine.algorithm import Algorithm
 from fairwitness.engine.counterexample import Counterexample
-from fairwitness.engine.targets import SHIPPED, load_algorithm
+from fairwitness.engine.targets import SHIPPED
 from fairwitness.invariants.errors import InputError
-from fairwitness.invariants.verdict import Verdict
-from fairwitness.replaying import Replay, replay
+from fairwitness.replaying import replay
 from fairwitness.reports import failures, tables
 from fairwitness.reports.baseline import base_section, reference_section
-from fairwitness.reports.document import Cell, Report, Section, Table, Text
+from fairwitness.reports.document import Answer, Cell, Report, Section, Table, Text
 from fairwitness.reports.pasting import recheck_section, replay_section
 from fairwitness.reports.rules import rules_section
 from fairwitness.reports.stepper import run_section
@@ -24,56 +22,10 @@ from fairwitness.text import counted
 def solution_report(solution: Solution) -> Report:
     target, instance, violations = solution.target, solution.instance, solution.violations
     found = Counterexample(target, instance, solution.choices, violations, solution.as_printed)
-    return _run_report(solution, found)
+    return run_report(solution, found)
 
 
-def replay_report(result: Replay) -> Report:
-    found = result.counterexample
-    if result.solution:
-        report = _run_report(result.solution, found)
-    else:
-        assert found, "only a counterexample can have no run"
-        report = unplayed_report(found, _algorithm_named(found.target))
-        if not found.violations:
-            report = replace(
-                report, verdict=result.verdict, headline=failures.sentence(result.summary)
-            )
-    if result.reproduced is False:
-        return replace(report, lead=f"{report.lead} This differs from the saved run.".strip())
-    return report
-
-
-def unplayed_report(found: Counterexample, algorithm: Algorithm | None = None) -> Report:
-    """A case with no rounds to show: a plain function's, a hang, or a process that died."""
-    instance, violations = found.instance, found.violations
-    subject = f"{found.target} on {tables.size(instance)}"
-    if not violations:
-        return Report(Verdict.HOLDS, subject, "", "", [tables.instance_section(instance)])
-    named = violations[0].details.get("allocation")
-    index = {good: number for number, good in enumerate(instance.goods)}
-    bundles = named and [[index[good] for good in named[agent]] for agent in instance.agents]
-    sections = [
-        tables.instance_section(instance, bundles),
-        *(rules_section(algorithm) if algorithm else ()),
-        failures.what_broke(violations),
-    ]
-    if bundles:
-        sections.append(Section("What it returned", [tables.allocation_table(instance, bundles)]))
-    fairness = algorithm.fairness if algorithm else "wefx"
-    reference = SHIPPED["weqx" if {"weqx", "weq1"} & set(found.require) else fairness]
-    if algorithm and algorithm.root in SHIPPED.values():
-        reference = algorithm.root
-    sections += [reference_section(instance, reference), replay_section(found)]
-    if bundles:
-        lead = "The result is wrong."
-    else:
-        lead = (
-            "There is no valid result." if found.result_is_wrong else "The result did not suffer."
-        )
-    return Report(Verdict.VIOLATED, subject, failures.headline(violations), lead, sections)
-
-
-def _run_report(solution: Solution, found: Counterexample | None) -> Report:
+def run_report(solution: Solution, found: Counterexample | None) -> Report:
     """`found` replays the run. A trace has none."""
     instance, algorithm, violations = solution.instance, solution.algorithm, solution.violations
     subject = solution.target if found else f"A trace of {solution.target}"
@@ -124,12 +76,6 @@ def _ends(root: Algorithm, solution: Solution) -> bool:
     return False
 
 
-def _algorithm_named(target: str) -> Algorithm | None:
-    with suppress(InputError):
-        return load_algorithm(target)
-    return None
-
-
 def _result_sections(solution: Solution) -> tuple[list[Section], list[Section]]:
     """The allocation, and the evidence for it if it is right."""
     instance, bundles, prices = solution.instance, solution.bundles, solution.price_list
@@ -144,14 +90,17 @@ def _result_sections(solution: Solution) -> tuple[list[Section], list[Section]]:
     fairness = solution.algorithm.fairness
     certificate = tables.certificate_blocks(instance, bundles, prices, fairness)
     evidence = tables.no_claims_section(instance, bundles, fairness)
-    return [Section("Who gets what", blocks)], [*evidence, Section("The certificate", certificate)]
+    return [Section("Who gets what", blocks, narrow=True)], [
+        *evidence,
+        Section("The certificate", certificate),
+    ]
 
 
 def _claims_section(solution: Solution) -> Section:
     broken, rows = {violation.claim for violation in solution.violations}, list[list[Cell]]()
     for claim in solution.algorithm.proof.claims:
         times = solution.checked[claim.name]
-        answer = Verdict.VIOLATED if claim.name in broken else Verdict.HOLDS if times else "not due"
+        answer = Answer.of(claim.name not in broken) if times else "not due"
         rows.append([failures.title_of(claim.name), claim.statement, f"{times:,}", answer])
     wording = "printed" if solution.as_printed else "amended"
     note = Text(

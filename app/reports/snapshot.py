@@ -10,6 +10,7 @@ from fairwitness.invariants.books import Books
 from fairwitness.invariants.steps import RaisePrices, Start, Step, Transfer
 from fairwitness.invariants.verdict import Violation
 from fairwitness.reports.document import Bundle, Edge, Good, Holder
+from fairwitness.text import counted
 
 MOST_AGENTS = 8
 _MOST_GOODS = 12
@@ -18,7 +19,7 @@ _LONGEST_LABEL = 5
 
 
 class Snapshot:
-    """Records `step` in `books`. Of a large market it keeps what the step and `broken` are about."""
+    """Records `step` in `books`. Of a large market, keeps what the step and `broken` concern."""
 
     def __init__(self, books: Books, step: Step | None, broken: Sequence[Violation]) -> None:
         self._books, self._step, self._instance = books, step, books.instance
@@ -41,7 +42,7 @@ class Snapshot:
         short = all(len(name) <= _LONGEST_LABEL for name in self._instance.agents)
         return [
             Holder(
-                name=clipped(name),
+                name=_clipped(name),
                 label=name if short else f"#{agent + 1}",
                 group=self._books.group_of[agent] + 1 if self._books.groups else None,
                 roles=self._roles(agent),
@@ -65,6 +66,15 @@ class Snapshot:
                     edges.append(Edge(tail, head, goods, (giver, taker) in used))
         return edges
 
+    def overview(self) -> list[str]:
+        """What the agents shown cannot tell about a large market."""
+        books = self._books
+        if len(books.agents) <= MOST_AGENTS or not books.groups:
+            return []
+        in_q = sum(amount >= self.top for amount, _ in self._now)
+        groups = f"{counted(len(books.groups), 'group')}, {len(books.rises):,} raised"
+        return [f"In all: {groups}, and {in_q:,} of {len(books.agents):,} agents in Q."]
+
     def prices(self) -> list[Fraction]:
         """Of every good, or of none if there are too many to read."""
         levels = self._books.levels
@@ -80,7 +90,7 @@ class Snapshot:
         if isinstance(self._step, RaisePrices):
             return dict.fromkeys(self._step.goods, "↑")
         moves = reversed(self._step.moves) if self._step else ()
-        return {good: f"← {clipped(self._instance.agents[giver])}" for good, giver, _ in moves}
+        return {good: f"← {_clipped(self._instance.agents[giver])}" for good, giver, _ in moves}
 
     def _cast(self, blamed: set[str]) -> list[int]:
         books, step = self._books, self._step
@@ -123,7 +133,7 @@ class Snapshot:
 
         goods = [
             Good(
-                clipped(instance.goods[good]),
+                _clipped(instance.goods[good]),
                 str(instance.ratio ** self._books.levels[good]),
                 good in instance.likes[agent],
                 self._changes.get(good, ""),
@@ -134,7 +144,7 @@ class Snapshot:
         return Bundle(goods, len(held) - len(goods))
 
 
-def clipped(name: str) -> str:
+def _clipped(name: str) -> str:
     """Long names often differ only at one end, so the middle goes."""
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"

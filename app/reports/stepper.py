@@ -7,7 +7,7 @@ from itertools import chain
 
 from fairwitness.invariants.books import Books
 from fairwitness.invariants.instance import Instance
-from fairwitness.invariants.steps import FormGroups, RaisePrices, Step, step_to_json
+from fairwitness.invariants.steps import FormGroups, Halt, RaisePrices, Step, step_to_json
 from fairwitness.invariants.verdict import Kind, Violation
 from fairwitness.reports.document import Block, Frame, Holder, Section, Stepper, Table, Text
 from fairwitness.reports.failures import STATEMENTS, failure, sentence, title_of
@@ -74,7 +74,7 @@ def _frames(solution: Solution, parting: int | None) -> Iterator[Frame]:
             top=market.top,
             claims=_claim_states(solution, number, step),
             failures=[*map(failure, broken)],
-            remarks=_remarks(solution, number, step, cycle, broken),
+            remarks=[*market.overview(), *_remarks(solution, number, step, cycle, broken)],
             parts_from_base=number == parting,
         )
 
@@ -163,6 +163,9 @@ def _claim_states(solution: Solution, number: int, step: Step | None) -> dict[st
         claim.name: step is not None and any(kind == step.kind for _, kind in claim.moments)
         for claim in solution.algorithm.proof.claims
     }
+    if solution.bundles is not None:
+        result = ("complete", solution.algorithm.fairness, "equilibrium")
+        due |= dict.fromkeys(result, isinstance(step, Halt))
     broke = {violation.claim: _round(violation, solution) for violation in solution.violations}
     states: dict[str, list[str]] = {state: [] for state in _STATES}
     for name in due | broke:

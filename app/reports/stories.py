@@ -9,7 +9,7 @@ from fairwitness.reports.document import Report
 
 _TELLERS = {
     "Solution": ("runs", "solution_report"),
-    "Replay": ("runs", "replay_report"),
+    "Replay": ("cases", "replay_report"),
     "Verification": ("audits", "verification_report"),
     "Campaign": ("searches", "campaign_report"),
     "Exploration": ("searches", "exploration_report"),

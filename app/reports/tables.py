@@ -10,8 +10,17 @@ from fairwitness.invariants.certificate import Bundles, Fairness, check_certific
 from fairwitness.invariants.fairness import NOTIONS
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.valuations import Valuations, in_units, spelled, unit, worth
-from fairwitness.invariants.verdict import Verdict
-from fairwitness.reports.document import Block, Bundle, Cell, Good, Section, Table, Text, Value
+from fairwitness.reports.document import (
+    Answer,
+    Block,
+    Bundle,
+    Cell,
+    Good,
+    Section,
+    Table,
+    Text,
+    Value,
+)
 from fairwitness.reports.failures import PROPERTIES
 from fairwitness.text import counted, listing
 
@@ -141,7 +150,9 @@ def no_claims_section(valuations: Valuations, bundles: Bundles, fairness: str) -
         f"bundle that comes closest, as {judge}.{cut}"
     )
     header = ["Agent", "Her own", "", "The closest", "Whose"]
-    return [Section("Why nobody has a claim on anyone", [Table(header, rows, caption)])]
+    return [
+        Section("Why nobody has a claim on anyone", [Table(header, rows, caption)], narrow=True)
+    ]
 
 
 def certificate_blocks(
@@ -149,7 +160,7 @@ def certificate_blocks(
 ) -> list[Block]:
     failed = {fault.claim for fault in check_certificate(instance, bundles, prices, fairness)}
     checks: list[list[Cell]] = [
-        [*PROPERTIES[name], Verdict.VIOLATED if name in failed else Verdict.HOLDS]
+        [*PROPERTIES[name], Answer.of(name not in failed)]
         for name in ("complete", fairness, "equilibrium")
     ]
     ladder = [f"{counted(n, 'good')} at {price}" for price, n in sorted(Counter(prices).items())]

@@ -1,0 +1,115 @@
+"""The reports on a fuzz campaign and on an exhaustive search."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.coverage import Coverage
+from fairwitness.reports.cases import brief_section, counterexample_report
+from fairwitness.reports.document import Block, Report, Section, Table, Text
+from fairwitness.reports.failures import sentence, title_of
+from fairwitness.text import counted
+
+if TYPE_CHECKING:
+    from fairwitness.fuzz.campaign import Campaign
+    from fairwitness.proofs.examine import Finding
+    from fairwitness.proofs.exploration import Exploration
+
+
+def campaign_report(campaign: Campaign) -> Report:
+    scope, subject = campaign.scope.to_json(), f"A fuzz campaign on {campaign.target}"
+    facts = {
+        "Agents": f"up to {scope['agents']}",
+        "Goods": f"up to {scope['goods']}",
+        "k": scope["ratio"],
+        "Weights": scope["weights"],
+        "Examples": f"{campaign.examples:,}",
+        "From the corpus": f"{campaign.from_corpus:,}",
+        "Undecided runs": f"{campaign.undecided:,}",
+        "Seed": str(campaign.seed),
+        "Time": f"{campaign.seconds:.1f} s",
+    }
+    if campaign.base:
+        facts["Variant of"] = f"{campaign.base}, in {', '.join(campaign.changed)}"
+    sections = [
+        Section("Scope", [Table(["Setting", "Value"], list(facts.items()))], narrow=True),
+        _coverage_section(campaign.coverage),
+    ]
+    if campaign.unfinished:
+        sections.insert(0, brief_section(campaign.unfinished, "A run that ended undecided"))
+    lead = "A campaign tries examples. It says nothing about an instance that it did not try."
+    search = Report(campaign.verdict, subject, campaign.summary, lead, sections, campaign.notes)
+    saved = [f"It is saved in {file}." if file else "" for file in campaign.files]
+    return _with_findings(search, list(zip(campaign.findings, saved, strict=True)))
+
+
+def exploration_report(result: Exploration) -> Report:
+    rows = [
+        [
+            f"{size.agents} × {size.goods}",
+            *(f"{count:,}" for count in (size.instances, size.searched, size.states)),
+            "yes" if size.complete else "no",
+        ]
+        for size in result.sizes
+    ]
+    caption = "Agents × goods, under every free choice."
+    if result.symmetric:
+        caption += " One instance is searched for all that differ from it only in numbering."
+    blocks: list[Block] = [
+        Table(["Size", "Instances", "Searched", "States", "In full"], rows, caption),
+        *(Text(f"Undecided: {reason}.") for reason in result.undecided),
+    ]
+    states = counted(sum(size.states for size in result.sizes), "state")
+    search = Report(
+        result.verdict,
+        f"An exhaustive search of {result.target}",
+        sentence(result.summary),
+        f"It visited {states} in {result.seconds:.1f} s.",
+        [Section("Scope", blocks, narrow=True), _coverage_section(result.coverage)],
+        [f"The scope asked for is {result.scope}."],
+    )
+    return _with_findings(search, [(found, _extent(found)) for found in result.findings])
+
+
+def _extent(found: Finding) -> str:
+    text = f"It fails on {'every run' if found.every_run else 'some runs only'}."
+    if found.condition:
+        text += f" With these likes, some run fails exactly when: {found.condition}."
+    return text
+
+
+def _with_findings(search: Report, findings: Sequence[tuple[Counterexample, str]]) -> Report:
+    """The first finding is told in full and leads. Each comes with a remark."""
+    if not findings:
+        return search
+    (first, remark), *others = findings
+    case = counterexample_report(first)
+    briefs = [
+        brief_section(found, f"Finding {number} of {len(findings)}", note)
+        for number, (found, note) in enumerate(others, 2)
+    ]
+    return replace(
+        case,
+        lead=f"{case.lead} {remark}".strip(),
+        sections=[*case.sections, *briefs, *search.sections],
+        notes=[f"{search.subject}: {search.headline}", *search.notes, *case.notes],
+    )
+
+
+def _coverage_section(coverage: Coverage) -> Section:
+    parts = {"Transition": coverage.transitions, "Branch": coverage.branches}
+    blocks: list[Block] = [_counts(title, counts) for title, counts in parts.items() if counts]
+    claims = {title_of(name): count for name, count in coverage.claims.items()}
+    if claims:
+        blocks.append(_counts("Claim", claims, fold=counted(len(claims), "claim") * bool(blocks)))
+    unreached = ", ".join(map(title_of, coverage.unreached))
+    gaps = f"Never reached: {unreached}." if unreached else "Everything listed here was reached."
+    return Section("Coverage", [Text(gaps), *blocks], narrow=True)
+
+
+def _counts(title: str, counts: Mapping[str, int], fold: str = "") -> Table:
+    rows = [[name, f"{count:,}" if count else "never"] for name, count in counts.items()]
+    return Table([title, "Times"], rows, fold=fold)

@@ -1,0 +1,82 @@
+"""The report on the machine-checked proofs."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable
+
+from fairwitness.engine.counterexample import Counterexample
+from fairwitness.invariants.verdict import Verdict
+from fairwitness.proofs.claim import Check, Finding
+from fairwitness.proofs.prove import Proofs
+from fairwitness.reports.cases import brief_section
+from fairwitness.reports.document import Answer, Cell, Report, Section, Table
+from fairwitness.text import counted
+
+
+def proofs_report(proofs: Proofs) -> Report:
+    claims = proofs.claims
+    assumed = list(dict.fromkeys(text for found in claims for text in found.claim.assumes))
+    sections = []
+    if unexpected := [found for found in claims if _answer(found).verdict is not Verdict.HOLDS]:
+        why: list[list[Cell]] = [[f.claim.name, _answer(f), f.reason] for f in unexpected]
+        sections.append(Section("Not as expected", [Table(["Claim", "Answer", "Why"], why)]))
+    sections.append(Section("The claims", [_claims(claims, assumed), _checks(claims)]))
+    if assumed:
+        rows = [[f"A{number}", text] for number, text in enumerate(assumed, 1)]
+        sections.append(Section("What is assumed", [Table(["Name", "Assumption"], rows)]))
+    for found in claims:
+        if witness := found.evidence.get("counterexample"):
+            title = f"The counterexample of {found.claim.name}"
+            remark = found.evidence.get("summary", "")
+            sections.append(brief_section(Counterexample.from_json(witness), title, remark))
+    counts = Counter(_answer(found).word for found in claims)
+    tally = ", ".join(f"{count} {word}" for word, count in counts.items())
+    lead = "Each answer is for its own scope and under its own assumptions, and no further."
+    notes = [f"Checked with {proofs.to_json()['solver']}, at an rlimit of {proofs.budget:,}."]
+    notes += ["With --quick, the bounded searches are smaller."] * proofs.quick
+    subject = "Proofs of the claims in Liu and Zhang, arXiv 2604.08345"
+    headline = f"{counted(len(claims), 'claim')}: {tally}."
+    return Report(proofs.verdict, subject, headline, lead, sections, notes)
+
+
+def _answer(found: Finding) -> Answer:
+    word = found.verdict.value
+    if found.verdict is not found.claim.expected:
+        return Answer(Verdict.UNDECIDED if word == "undecided" else Verdict.VIOLATED, word)
+    return Answer(Verdict.HOLDS, "refuted as expected" if word == "refuted" else word)
+
+
+def _claims(claims: Iterable[Finding], assumed: list[str]) -> Table:
+    rows: list[list[Cell]] = []
+    for found in claims:
+        claim = found.claim
+        names = ", ".join(f"A{assumed.index(text) + 1}" for text in claim.assumes)
+        scope = f"{found.scope}; assumes {names}" if names else found.scope
+        rows.append([claim.name, f"{claim.source}. {claim.statement}", scope, _answer(found)])
+    return Table(["Claim", "Statement", "Scope", "Answer"], rows)
+
+
+def _checks(claims: Iterable[Finding]) -> Table:
+    rows = [
+        [
+            found.claim.name,
+            _results(found.obligations),
+            _results(found.vacuity),
+            "; ".join(f"{check.name}: {check.result}" for check in found.controls),
+            found.evidence.get("summary", ""),
+            f"{found.seconds:.2f}",
+        ]
+        for found in claims
+    ]
+    return Table(
+        ["Claim", "Obligations", "Premises", "Controls", "Found", "Seconds"],
+        rows,
+        "A proof must be able to fail: its premises must be satisfiable, and a control refuted.",
+        fold="How each was checked",
+    )
+
+
+def _results(checks: Iterable[Check]) -> str:
+    counts = Counter(check.result for check in checks)
+    return ", ".join(f"{count} {result}" for result, count in counts.items()) or "none"
