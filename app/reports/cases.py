@@ -38,18 +38,17 @@ def replay_report(result: Replay) -> Report:
 def counterexample_report(found: Counterexample) -> Report:
     """A search keeps no rounds, so its finding is replayed, unless it hung or killed a process."""
     algorithm = _algorithm_named(found.target)
-    if algorithm and found.violations[0].claim not in (HANG, DEATH):
+    is_function = not algorithm and ":" in found.target
+    if is_function or found.violations[0].claim in (HANG, DEATH):
+        return _without_rounds(found, algorithm)
+    if algorithm:
         again = replay(found)
         if again.solution and again.reproduced:
             return run_report(again.solution, found)
-    report = _without_rounds(found, algorithm)
-    if any(violation.round is not None for violation in found.violations):
-        note = (
-            "The rounds are not shown, because the target could not be loaded by name or did not "
-            "fail again. A report on replay(counterexample, target=...) shows them."
-        )
-        return replace(report, notes=[note])
-    return report
+        why = "the target did not fail in the same way again"
+    else:
+        why = "the target is an object. A report on replay(counterexample, target=...) has them"
+    return replace(_without_rounds(found, algorithm), notes=[f"The rounds are not shown: {why}."])
 
 
 def brief_section(found: Counterexample, title: str, remark: str = "") -> Section:

@@ -4,10 +4,9 @@ import re
 
 from fairwitness.reports.document import Table
 
-_LINE = 100
-"""About how many characters of a table fit across the page."""
-_GAP = 3
-_LONG_WORD = 20
+# Widths are in characters.
+_LINE, _LINE_WHEN_SHRUNK, _GAP, _LONG_WORD = 100, 150, 3, 20
+_ROWS_IN_ONE_PIECE = 20
 
 _MATH = {
     "p̂": r"\hat p", "v̂": r"\hat v", "α": r"\alpha", "ℓ": r"\ell", "≥": r"\geq", "≤": r"\leq",
@@ -22,7 +21,7 @@ _SPELLINGS = {
     **{char: f"{char}{{}}" for char in "-,"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "`": r"\textasciigrave{}", "'": r"\textquotesingle{}", '"': r"\textquotedbl{}",
-    "…": r"\dots{}",
+    "…": r"\dots{}", "–": r"\textendash{}",
 }  # fmt: skip
 _SPECIAL = re.compile(r"""[pv]̂|[#$%&_{}\[\]*\\~^`"<>|]|-(?=-)|,(?=,)|'(?!s\b)|[^ -~À-ÖØ-öø-ÿ]""")
 
@@ -36,16 +35,19 @@ def _spell(char: str) -> str:
     return _SPELLINGS.get(char) or rf"\unichar{{{ord(char):04X}}}{{{char}}}"
 
 
-def columns(table: Table) -> str:
-    """Natural widths if they fit. If not, each has room for its words and a share of the rest."""
+def layout(table: Table) -> tuple[str, str]:
+    """The environment and its columns. A tabular is shrunk to fit, and a longtable wraps."""
     if table.is_matrix:
-        return "l" + "c" * (len(table.header) - 1)
+        return "tabular", "l" + "c" * (len(table.header) - 1)
     cells = [list(map(str, column)) for column in zip(table.header, *table.rows, strict=True)]
     natural = [max(map(len, column)) + _GAP for column in cells]
+    if len(table.rows) <= _ROWS_IN_ONE_PIECE and sum(natural) <= _LINE_WHEN_SHRUNK:
+        return "tabular", "l" * len(natural)
     if sum(natural) <= _LINE:
-        return "l" * len(natural)
+        return "longtable", "l" * len(natural)
+    # Each column gets room for its longest word, and then a share of what is left.
     least = [min(max(map(len, " ".join(c).split(" "))), _LONG_WORD) + _GAP for c in cells]
-    wanted = [min(most, _LINE // 2) - low for most, low in zip(natural, least, strict=True)]
+    wanted = [min(most, _LINE) - low for most, low in zip(natural, least, strict=True)]
     spare = max(_LINE - sum(least), 0) / max(sum(wanted), 1)
     widths = [low + more * spare for low, more in zip(least, wanted, strict=True)]
-    return "".join(f"L{{{int(width / sum(widths) * 1000) / 1000}}}" for width in widths)
+    return "longtable", "".join(f"L{{{int(w / sum(widths) * 1000) / 1000}}}" for w in widths)

@@ -52,7 +52,7 @@ def _environment(suffix: str) -> Environment:
         "kind": lambda block: type(block).__name__.lower(),
         "lines": lambda text: Markup("\n").join(map(as_text, text.split("\n"))),
         "fenced": lambda code: Markup(markdown.fenced(code.text, code.language)),
-        "columns": lambda table: Markup(latex.columns(table)),
+        "layout": lambda table: [*map(Markup, latex.layout(table))],
     }
     if suffix == ".tex":
         return environment.overlay("<%", "%>", "<<", ">>", "<#", "#>")

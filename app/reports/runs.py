@@ -18,6 +18,10 @@ from fairwitness.reports.stepper import run_section
 from fairwitness.solution import Solution
 from fairwitness.text import counted
 
+_REPLAY_THE_TRACE = Section(
+    "Replay it", [Text("Give the same trace to fairwitness replay.")], for_paper=False
+)
+
 
 def solution_report(solution: Solution) -> Report:
     target, instance, violations = solution.target, solution.instance, solution.violations
@@ -39,7 +43,7 @@ def run_report(solution: Solution, found: Counterexample | None) -> Report:
     allocation, evidence = _result_sections(solution)
     if violations:
         sections = [*setting, failures.what_broke(violations), *run]
-        sections += [replay_section(found)] if found else []
+        sections.append(replay_section(found) if found else _REPLAY_THE_TRACE)
         sections += [*allocation, *evidence, _claims_section(solution)]
         headline = failures.headline(violations)
         lead = failures.sentence(solution.summary) + failures.first_warning(violations)

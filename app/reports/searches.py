@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 def campaign_report(campaign: Campaign) -> Report:
-    scope, subject = campaign.scope.to_json(), f"A fuzz campaign on {campaign.target}"
+    scope, subject = campaign.scope.to_json(), f"A fuzz campaign with seed {campaign.seed}"
     facts = {
         "Agents": f"up to {scope['agents']}",
         "Goods": f"up to {scope['goods']}",
@@ -95,7 +95,7 @@ def _with_findings(search: Report, findings: Sequence[tuple[Counterexample, str]
         case,
         lead=f"{case.lead} {remark}".strip(),
         sections=[*case.sections, *briefs, *search.sections],
-        notes=[f"{search.subject}: {search.headline}", *search.notes, *case.notes],
+        notes=[f"{search.subject}. {search.headline}", *search.notes, *case.notes],
     )
 
 

@@ -13,7 +13,7 @@ from fairwitness.reports.document import Bundle, Edge, Good, Holder
 from fairwitness.text import counted
 
 MOST_AGENTS = 8
-_MOST_GOODS = 12
+_MOST_GOODS = 16
 _LONGEST_NAME = 40
 _LONGEST_LABEL = 5
 

@@ -105,7 +105,7 @@ def _table(solution: Solution, frames: Sequence[Frame]) -> Table:
         columns[f"Least {proof.amount}"] = [str(frame.least) for frame in frames]
         columns[f"Largest {proof.hat}"] = [str(frame.top) for frame in frames]
     if any(frame.failures for frame in frames):
-        columns["Breaks"] = [listing([f.title for f in frame.failures], 3) for frame in frames]
+        columns["Breaks"] = [listing([f.title for f in frame.failures], 2) for frame in frames]
     bands = {}
     if loop:
         bands = {0: "Stem", [frame.part for frame in frames].index("cycle"): "Cycle"}

@@ -24,7 +24,7 @@ from fairwitness.reports.document import (
 from fairwitness.reports.failures import PROPERTIES
 from fairwitness.text import counted, listing
 
-_MATRIX = (20, 16)
+_MATRIX_AGENTS, _MATRIX_GOODS, _MATRIX_NAME = 20, 16, 60
 _ALL_AGENTS_UP_TO = 250
 _AGENTS_IN_A_SUMMARY = 50
 _MOST_GOODS = 40
@@ -45,8 +45,10 @@ def _listed(valuations: Valuations) -> tuple[range, str]:
 
 
 def instance_section(valuations: Valuations, bundles: Bundles | None = None) -> Section:
-    fits = len(valuations.agents) <= _MATRIX[0] and len(valuations.goods) <= _MATRIX[1]
-    block: Block = Text(f"With {size(valuations)}, the table of values is too large to show.")
+    agents, goods = valuations.agents, valuations.goods
+    fits = len(agents) <= _MATRIX_AGENTS and len(goods) <= _MATRIX_GOODS
+    fits = fits and max(map(len, agents + goods)) <= _MATRIX_NAME
+    block: Block = Text(f"The table of values, for {size(valuations)}, is too large to show.")
     if fits:
         block = _matrix(valuations, bundles)
     elif isinstance(valuations, Instance):
@@ -55,7 +57,7 @@ def instance_section(valuations: Valuations, bundles: Bundles | None = None) -> 
 
 
 def _matrix(valuations: Valuations, bundles: Bundles | None) -> Table:
-    goods, rows = range(len(valuations.goods)), []
+    goods, rows = range(len(valuations.goods)), list[list[Cell]]()
     for agent, name in enumerate(valuations.agents):
         held = bundles[agent] if bundles else ()
         values = [

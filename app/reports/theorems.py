@@ -51,9 +51,9 @@ def _claims(claims: Iterable[Finding], assumed: list[str]) -> Table:
     rows: list[list[Cell]] = []
     for found in claims:
         claim = found.claim
-        names = ", ".join(f"A{assumed.index(text) + 1}" for text in claim.assumes)
+        names = ", ".join(f"A{n}" for n, text in enumerate(assumed, 1) if text in claim.assumes)
         scope = f"{found.scope}; assumes {names}" if names else found.scope
-        rows.append([claim.name, f"{claim.source}. {claim.statement}", scope, _answer(found)])
+        rows.append([claim.name, f"{claim.statement} ({claim.source})", scope, _answer(found)])
     return Table(["Claim", "Statement", "Scope", "Answer"], rows)
 
 

@@ -27,7 +27,7 @@ function wireStepper(stepper) {
   document.addEventListener("keydown", (event) => {
     const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
     const modified = event.altKey || event.ctrlKey || event.metaKey || event.shiftKey;
-    const scrollsSideways = event.target.matches(".scroll") &&
+    const scrollsSideways = event.target.matches(".scroll, pre") &&
       event.target.scrollWidth > event.target.clientWidth;
     if (!move || modified || scrollsSideways) return;
     event.preventDefault();
