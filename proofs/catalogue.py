@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from fairwitness.invariants.errors import InputError
 from fairwitness.proofs import (
     consequences,
+    groups,
     induction,
     lemmas,
     looping,
@@ -19,7 +20,7 @@ from fairwitness.proofs import (
 )
 from fairwitness.proofs.claim import Claim, for_weqx
 
-_PATHS = (paths.cheapest_good, paths.claim_1, paths.claim_2, paths.lemma_3, paths.lemma_4)
+_PATHS = (paths.cheapest_good, paths.claim_1, paths.claim_2, paths.lemma_3, groups.lemma_4)
 _ROUNDS = (induction.base_case, induction.price_rise, induction.transfer, induction.next_group)
 _IN_BOTH_HALVES = (*_PATHS, *_ROUNDS, consequences.lemma_8, consequences.lemma_9)
 

@@ -63,6 +63,7 @@ def price_rise(prover: Prover) -> None:
     step.have("ℓ is outside Q", And(group(least) == s.r, Not(s.in_q(least))), "ℓ, bounded")
     never_big = ForAll(i, Implies(rising, Not(t.was_big(i))))
     step.have("her group was never big", never_big, "history′, Lemma 6, Lemma 6 for b")
+    step.have("Observation 2", group(big) != s.r, "her group was never big, history′")
     unmoved = ForAll(e, (group(s.owner(e)) == s.r) == (group(start.owner(e)) == s.r))
     by = "her group was never big, history′, givers were big, Invariant 3(5) goods"
     step.have("it holds its starting goods", unmoved, by)
@@ -196,8 +197,8 @@ judge, other = Consts("judge other", Agent)
 @claim(
     "theorem-2",
     4,
-    "Lemma 12, Theorem 2 without its running time",
-    "When Algorithm 2 halts, the allocation is WEFX and (X, p) is an equilibrium, hence fPO.",
+    "Lemma 12, Theorem 2",
+    "If Algorithm 2 halts, the allocation is WEFX and (X, p) is an equilibrium, hence fPO.",
     assumes=(*GIVEN_THE_INVARIANT, "An equilibrium is fPO (claim lemma-1)."),
 )
 def theorem_2(prover: Prover) -> None:
@@ -232,8 +233,8 @@ def theorem_2(prover: Prover) -> None:
 @claim(
     "theorem-3",
     4,
-    "Lemma 27, Theorem 3 without its running time",
-    "When Algorithm 4 halts, the allocation is WEQX and (X, p) is an equilibrium, hence fPO.",
+    "Lemma 27, Theorem 3",
+    "If Algorithm 4 halts, the allocation is WEQX and (X, p) is an equilibrium, hence fPO.",
     assumes=tuple(reworded(text, "weqx") for text in theorem_2.assumes),
     fairness="weqx",
 )

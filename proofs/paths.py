@@ -1,4 +1,4 @@
-"""Algorithms 1 and 3 for every size: passing goods along paths, and forming the groups."""
+"""Algorithms 1 and 3 for every size: passing goods along paths."""
 
 from __future__ import annotations
 
@@ -21,23 +21,7 @@ from z3 import (
 from fairwitness.proofs import sums
 from fairwitness.proofs.claim import claim
 from fairwitness.proofs.lemmas import EXPONENTS
-from fairwitness.proofs.market import (
-    Agent,
-    Facts,
-    Good,
-    R,
-    State,
-    e,
-    f,
-    group,
-    h,
-    i,
-    j,
-    leader,
-    likes,
-    states,
-    value,
-)
+from fairwitness.proofs.market import Agent, Facts, Good, State, e, h, i, j, likes, states
 from fairwitness.proofs.prover import DROPPED, Argument, Prover
 
 ASSUMES = (
@@ -53,12 +37,6 @@ first, last = Consts("first last", Agent)
 arriving, moved = Consts("arriving moved", Good)
 
 
-def welfare_is_highest(s: State) -> Facts:
-    """Line 1: a good goes to an agent who values it most, at her value."""
-    best = ForAll([i, e], value(i, e) <= value(s.owner(e), e))
-    return {"welfare": best, "at value": ForAll(e, s.level(e) == value(s.owner(e), e))}
-
-
 def loop_invariant(s: State) -> Facts:
     prices = ForAll(e, If(Exists(i, likes(i, e)), s.level(e) == 1, s.level(e) == 0))
     return s.named({"prices": prices, "equilibrium": s.equilibrium()})
@@ -69,21 +47,16 @@ def hop(old: State, new: State, good: ExprRef) -> Facts:
     giver, taker = old.owner(good), new.owner(good)
     offered = And(old.holds(giver, e), old.mbb(taker, e))
     rest = And(new.level(e) == old.level(e), Implies(e != good, new.owner(e) == old.owner(e)))
-    return (
-        sums.within(old)
-        | sums.within(new)
-        | new.named(
-            {
-                "an MBB edge": And(giver != taker, old.mbb(taker, good)),
-                "a cheapest offer": ForAll(e, Implies(offered, old.level(good) <= old.level(e))),
-                "nothing else changes": ForAll(e, rest),
-                "one more good": sums.across(old, new, good),
-            }
-        )
-    )
+    edge = {
+        "an MBB edge": And(giver != taker, old.mbb(taker, good)),
+        "a cheapest offer": ForAll(e, Implies(offered, old.level(good) <= old.level(e))),
+        "nothing else changes": ForAll(e, rest),
+        "one more good": sums.across(old, new, good),
+    }
+    return sums.within(old) | sums.within(new) | new.named(edge)
 
 
-def _keeps_equilibrium(step: Argument, old: State, new: State) -> None:
+def keeps_equilibrium(step: Argument, old: State, new: State) -> None:
     o, n = old.mark, new.mark
     alphas = f"α is most{o}, α is met{o}, α is most{n}, α is met{n}"
     same = f"nothing else changes{n}"
@@ -119,7 +92,7 @@ def cheapest_good(prover: Prover) -> None:
     inner = s.owner(moved)
     hops = hop(before, s, arriving) | hop(s, t, moved) | {"in a row": s.holds(inner, arriving)}
     step = prover.suppose("two edges of a path", loop_invariant(before) | hops)
-    _keeps_equilibrium(step, before, s)
+    keeps_equilibrium(step, before, s)
     _gives_a_cheapest_good(step, s, t)
     gains = And(s.amount(inner) > before.amount(inner), s.hat(inner) >= before.amount(inner))
     step.have("the taker gains", gains, "nothing else changes, one more good")
@@ -146,7 +119,7 @@ def lemma_3(prover: Prover) -> None:
     step.control("any-good", s.fair(first, end), {"a cheapest offer′": DROPPED})
 
 
-def _paths_follow_edges(s: State) -> BoolRef:
+def paths_follow_edges(s: State) -> BoolRef:
     return ForAll([i, j, e], Implies(And(reaches(i, j), s.mbb(j, e)), reaches(i, s.owner(e))))
 
 
@@ -154,7 +127,7 @@ def shift(s: State, t: State) -> Facts:
     """One round of the while loop, along a path from `first` to `last`."""
     along = And(on_path(s.owner(e)), on_path(t.owner(e)))
     return sums.between(s, t) | {
-        "paths": And(ForAll(i, reaches(i, i)), _paths_follow_edges(s)),
+        "paths": And(ForAll(i, reaches(i, i)), paths_follow_edges(s)),
         "the path": ForAll([i, j], Implies(And(reaches(i, j), on_path(j)), reaches(i, last))),
         "its start is unfair": And(on_path(first), Not(s.fair(first, last))),
         "its start is poorest": ForAll(
@@ -224,84 +197,3 @@ def claim_2(prover: Prover) -> None:
     stays = ForAll(i, Implies(s.amount(i) > then, t.amount(i) > then))
     step.have("she stays above it", stays, "its inside, off the path")
     step.control("non-strict", stays, {"its start is unfair": s.hat(last) >= s.amount(first)})
-
-
-def _groups(s: State) -> Facts:
-    return {
-        "groups": ForAll(i, And(group(i) >= 1, group(i) <= R, group(leader(i)) == group(i))),
-        "leaders are least": ForAll(
-            [i, j], Implies(group(i) <= group(j), s.amount(leader(i)) <= s.amount(j))
-        ),
-    }
-
-
-def grouping(s: State) -> Facts:
-    """The while loop has ended, and lines 10 to 15 have formed the groups."""
-    return (
-        sums.within(s)
-        | loop_invariant(s)
-        | _groups(s)
-        | {
-            "Lemma 3": ForAll([i, j], Implies(reaches(i, j), s.fair(i, j))),
-            "paths": _paths_follow_edges(s),
-            "a first group": Exists(i, group(i) == 1),
-            "leaders reach their groups": ForAll(i, reaches(leader(i), i)),
-            "and no higher": ForAll([i, j], Implies(reaches(leader(i), j), group(j) <= group(i))),
-        }
-    )
-
-
-def _lemma_4(s: State) -> Facts:
-    likes_nothing, all_liked = ForAll(e, Not(likes(i, e))), ForAll(f, s.level(f) == 1)
-    held_higher = group(i) < group(s.owner(e))
-    return {
-        "no edge leads up": ForAll([i, e], Implies(held_higher, Not(s.mbb(i, e)))),
-        "Lemma 4(1)": ForAll(
-            i, If(And(likes_nothing, all_liked), s.alpha(i) == -1, s.alpha(i) == 0)
-        ),
-        "Lemma 4(2)": ForAll([i, e], Implies(held_higher, Not(likes(i, e)))),
-        "Lemma 4(3)": ForAll(e, Implies(s.level(e) == 0, group(s.owner(e)) == 1)),
-        # Also toward every lower group, which the paper uses without stating it.
-        "Lemma 4(4)": ForAll([i, j], Implies(group(i) >= group(j), s.fair(i, j))),
-    }
-
-
-def handover(s: State) -> Facts:
-    """All that Algorithm 2 knows of its start."""
-    return sums.within(s) | loop_invariant(s) | _groups(s) | _lemma_4(s)
-
-
-@claim(
-    "lemma-4",
-    1,
-    "Lemma 4, amended",
-    "Algorithm 1 ends in an equilibrium. Every α is 1, except 1/k for an agent who likes nothing "
-    "when every good is liked. Nobody likes a good of a higher group, the first group holds the "
-    "goods that nobody likes, and each group is pWEFX.",
-    assumes=(
-        *ASSUMES,
-        "When the loop ends, a path implies pWEFX (claim lemma-3).",
-        "Induction over the edges that goods cross.",
-    ),
-)
-def lemma_4(prover: Prover) -> None:
-    start, s, t = states(prover.fairness)
-    opening = prover.suppose("the first allocation", s.definitions() | welfare_is_highest(s))
-    by = "welfare, at value"
-    opening.show(loop_invariant(s), {"prices": by, "equilibrium": f"{by}, α is most, α is met"})
-    opening.control("any first allocation", s.equilibrium(), {"welfare": DROPPED})
-
-    _keeps_equilibrium(prover.suppose("an edge", loop_invariant(s) | hop(s, t, moved)), s, t)
-
-    end, goals = prover.suppose("the groups", grouping(start)), _lemma_4(start)
-    end.show(
-        goals,
-        {
-            "no edge leads up": "paths, leaders reach their groups, and no higher",
-            "Lemma 4(1)": "prices⁰, α is most⁰, α is met⁰",
-            "Lemma 4(2)": "prices⁰, Lemma 4(1), no edge leads up",
-            "Lemma 4(3)": "prices⁰, Lemma 4(1), no edge leads up, groups, a first group",
-            "Lemma 4(4)": "Lemma 3, leaders reach their groups, leaders are least",
-        },
-    )
-    end.control("any agent may lead", goals["Lemma 4(4)"], {"leaders are least": DROPPED})

@@ -18,7 +18,7 @@ from fairwitness.engine.targets import SHIPPED
 from fairwitness.invariants.amounts import Scale
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.steps import Start
-from fairwitness.proofs import paths
+from fairwitness.proofs import groups, paths
 from fairwitness.proofs.claim import Answer, claim, reworded
 from fairwitness.proofs.consequences import unattractive
 from fairwitness.proofs.finite import Finite, finite
@@ -27,8 +27,8 @@ from fairwitness.proofs.prover import Prover
 from fairwitness.proofs.reallocation import Model
 
 
-def _printed(agents: str) -> dict[str, object]:
-    return {"scope": f"{agents}, k = 2, equal weights", "expected": Answer.REFUTED}
+def _printed(size: str) -> dict[str, object]:
+    return {"scope": f"{size}, k = 2, equal weights", "expected": Answer.REFUTED}
 
 
 @claim("lemma-4-printed", 1, "Lemma 4(1)", "Every α starts at 1.", **_printed("2 agents, 1 good"))
@@ -82,7 +82,7 @@ def _refute(
 ) -> None:
     """Look among runs whose first allocation needs no path, since any such is reachable."""
     start = states[0]
-    described = paths.grouping(start) | paths.welfare_is_highest(start) | rounds
+    described = groups.grouping(start) | groups.welfare_is_highest(start) | rounds
     exact = [*_exact_groups(market, start), *(x for s in states for x in _exact_sums(market, s))]
     runs = [k == 2, *market.spell_out([*described.values(), *exact]), *_easy_to_read(market)]
     prover.vacuity("such a run", satisfiable=prover.find(runs)[0])
@@ -166,8 +166,8 @@ def _reach(model: _Reading, prover: Prover, states: Sequence[State], last_step: 
     if not any(played.step and played.step.kind == last_step for played in run):
         return None
     market = run.market
-    groups = {agent: r for r, members in enumerate(market.groups, 1) for agent in members}
-    state = run.bundles, [*map(market.level, market.goods)], [groups[a] for a in market.agents]
+    index = {agent: r for r, members in enumerate(market.groups, 1) for agent in members}
+    state = run.bundles, [*map(market.level, market.goods)], [index[a] for a in market.agents]
     return run if state == model.state(states[-1]) else None
 
 

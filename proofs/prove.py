@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import signal
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from threading import current_thread, main_thread
 from typing import Any
 
 import z3
@@ -17,6 +20,7 @@ from fairwitness.proofs.prover import Prover
 
 BUDGET = 20_000_000
 _LARGEST_BUDGET = 2**32 - 1
+_LAYER_OF_LONG_SEARCHES = 3
 
 
 @dataclass(frozen=True)
@@ -83,14 +87,32 @@ def prove(
             if progress:
                 progress(claim.name)
             prover = Prover(claim, quick=quick, budget=budget, jobs=jobs)
-            findings.append(prover.check())
+            with nullcontext() if claim.layer == _LAYER_OF_LONG_SEARCHES else _ctrl_c_waits():
+                findings.append(prover.check())
             if smtlib is not None:
                 _export(Path(smtlib), prover.scripts)
     except KeyboardInterrupt:
-        rest = chosen[len(findings) :]
+        if not (rest := chosen[len(findings) :]):
+            raise
         findings += [Finding(c, Answer.UNDECIDED, "The run was interrupted.", quick) for c in rest]
         raise Interrupted(Proofs(tuple(findings), quick, budget)) from None
     return Proofs(tuple(findings), quick, budget)
+
+
+@contextmanager
+def _ctrl_c_waits() -> Iterator[None]:
+    """Hold Ctrl-C until the block ends. Raised within one of z3's destructors, it would be lost."""
+    if current_thread() is not main_thread():
+        yield
+        return
+    pressed: list[int] = []
+    before = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
 
 
 def _export(folder: Path, scripts: dict[str, str]) -> None:

@@ -15,6 +15,8 @@ from fairwitness.proofs.market import Facts, k
 from fairwitness.proofs.smtlib import has_quantifier, script
 from fairwitness.proofs.symbolic import Undecidable
 
+DROPPED = z3.BoolVal(True)
+
 # What a search for a model means, by whether it found one; None is z3's "unknown".
 _OBLIGATION = {False: "proved", True: "refuted", None: "undecided"}
 _VACUITY = {True: "satisfiable", False: "unsatisfiable", None: "undecided"}
@@ -60,9 +62,9 @@ class Prover:
                     return Answer.UNDECIDED, f"The {kind} “{check.name}” is {check.result}."
         return expected, ""
 
-    def suppose(self, title: str, premises: Facts, size: tuple[int, int] = (3, 3)) -> Argument:
-        """Begin an argument. Its premises need a model with `size` agents and goods."""
-        argument = Argument(self, premises, size)
+    def suppose(self, title: str, premises: Facts) -> Argument:
+        """Begin an argument, with a vacuity check of its premises."""
+        argument = Argument(self, premises)
         argument.can_happen(title)
         return argument
 
@@ -103,8 +105,8 @@ class Prover:
 class Argument:
     """Premises, and the steps that have been drawn from them so far."""
 
-    def __init__(self, prover: Prover, premises: Facts, size: tuple[int, int]) -> None:
-        self._prover, self._premises, self._size = prover, premises, size
+    def __init__(self, prover: Prover, premises: Facts) -> None:
+        self._prover, self._premises = prover, premises
         self._known = dict(premises)
         self._plain = {name for name, fact in premises.items() if not has_quantifier(fact)}
 
@@ -141,16 +143,13 @@ class Argument:
         """The goal must have a counterexample once these premises are replaced or `DROPPED`."""
         if unknown := instead.keys() - self._premises.keys():
             raise KeyError(f"{title} replaces {sorted(unknown)}, which is not a premise")
-        broken = Argument(self._prover, self._premises | instead, self._size)
+        broken = Argument(self._prover, self._premises | instead)
         self._prover.control(title, refuted=broken._has_model(z3.Not(goal)))
 
     def _has_model(self, *more: z3.BoolRef) -> bool | None:
         formulas = [*self._premises.values(), *more]
         if any(map(has_quantifier, formulas)):
-            # One k is enough for a model, and makes the arithmetic linear.
-            spelled = z3.And(*finite(*self._size).spell_out(formulas))
+            # Any one model will do, and with the size and k fixed it is easy to find.
+            spelled = z3.And(*finite(3, 3).spell_out(formulas))
             formulas = [z3.substitute(spelled, (k, z3.RealVal(2)))]
         return self._prover.find(formulas)[0]
-
-
-DROPPED = z3.BoolVal(True)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from z3 import And, ArithRef, BoolRef, Consts, ExprRef, ForAll, If, Implies, Not, Or
 
 from fairwitness.invariants.certificate import Fairness
-from fairwitness.proofs import paths, sums
+from fairwitness.proofs import groups, sums
 from fairwitness.proofs.market import Agent, Facts, R, State, e, group, i, j, k, states
 from fairwitness.proofs.paths import moved
 
@@ -30,7 +30,7 @@ class Model:
         return s.owner(good) == self.start.owner(good)
 
     def invariant(self, s: State) -> Facts:
-        """What holds between any two rounds. The last four make the paper's inductive."""
+        """What holds between any two rounds. The paper's invariants need the last four."""
         start, holder = self.start, s.owner(e)
         raised_good, stayed = self.from_raised(s, e), self.stayed(s, e)
         served = group(i) < s.r - If(s.transferring, 1, 0)
@@ -73,12 +73,12 @@ class Model:
     def beginning(self) -> Facts:
         s = self.start
         idle = And(s.r == 1, Not(s.transferring), ForAll(i, Not(s.was_big(i))))
-        return paths.handover(s) | {"nothing has happened": idle}
+        return groups.handover(s) | {"nothing has happened": idle}
 
     def reached(self) -> Facts:
         """What is known of any state that a run reaches."""
         laws = sums.within(self.now) | sums.between(self.start, self.now)
-        return paths.handover(self.start) | laws | self.invariant(self.now)
+        return groups.handover(self.start) | laws | self.invariant(self.now)
 
     def is_least(self, s: State, r: ArithRef) -> BoolRef:
         lowest = ForAll(i, Implies(group(i) == r, s.amount(least) <= s.amount(i)))
@@ -104,16 +104,14 @@ class Model:
         Everyone tied with b counts as having been big, which only strengthens Invariant 5.
         """
         s, t = self.now, self.next
-        return (
-            sums.within(t)
-            | sums.between(s, t)
-            | {
-                "r*′": And(t.transferring, t.r == r),
-                "X′": ForAll(e, t.owner(e) == owner),
-                "p′": ForAll(e, t.level(e) == level),
-                "history′": ForAll(i, t.was_big(i) == Or(s.was_big(i), s.is_big(i))),
-            }
-        )
+        return {
+            **sums.within(t),
+            **sums.between(s, t),
+            "r*′": And(t.transferring, t.r == r),
+            "X′": ForAll(e, t.owner(e) == owner),
+            "p′": ForAll(e, t.level(e) == level),
+            "history′": ForAll(i, t.was_big(i) == Or(s.was_big(i), s.is_big(i))),
+        }
 
     def price_rise(self) -> Facts:
         """Lines 9 and 10."""
@@ -135,9 +133,8 @@ class Model:
         """Line 17."""
         s, t = self.now, self.next
         good = {"the good": self.may_give(moved), "one more good": sums.across(s, t, moved)}
-        return (
-            self.envious() | good | self._round(s.r, If(e == moved, least, s.owner(e)), s.level(e))
-        )
+        owner = If(e == moved, least, s.owner(e))
+        return self.envious() | good | self._round(s.r, owner, s.level(e))
 
     def next_group(self) -> Facts:
         """The while loop ends, which changes nothing but `transferring`."""

@@ -13,7 +13,7 @@ import z3
 from fairwitness.engine.run import Run
 from fairwitness.engine.targets import SHIPPED
 from fairwitness.invariants.instance import Instance
-from fairwitness.proofs import induction, market, paths, reallocation, sums
+from fairwitness.proofs import groups, induction, market, paths, reallocation, sums
 from fairwitness.proofs.finite import finite
 
 
@@ -38,10 +38,10 @@ def formulas(fairness):
         {"values": sums.by_value(s, induction.judge, induction.other)} if fairness == "wefx" else {}
     )
     return {
-        "start": s.definitions() | paths.welfare_is_highest(s) | paths.loop_invariant(s),
+        "start": s.definitions() | groups.welfare_is_highest(s) | paths.loop_invariant(s),
         "hop": paths.loop_invariant(s) | paths.hop(s, t, paths.moved),
         "shift": paths.shift(s, t),
-        "groups": paths.grouping(m.start) | m.beginning() | m.invariant(m.start),
+        "groups": groups.grouping(m.start) | m.beginning() | m.invariant(m.start),
         "raise": m.reached() | m.price_rise() | afterwards,
         "transfer": m.reached() | m.transfer() | afterwards,
         "next group": m.reached() | m.next_group(),

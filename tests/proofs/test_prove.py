@@ -2,6 +2,7 @@
 
 import json
 import re
+import signal
 from fractions import Fraction
 from functools import cache
 from random import Random
@@ -17,6 +18,7 @@ from fairwitness.engine.rounds import play
 from fairwitness.engine.targets import SHIPPED
 from fairwitness.invariants.literal import LiteralMonitor
 from fairwitness.proofs.catalogue import CLAIMS
+from fairwitness.proofs.prover import Prover
 from tests.support import ROOT, cli
 
 # Obligations on which cvc5 gives up. It must agree with z3 on all others.
@@ -109,13 +111,17 @@ def test_an_exhausted_budget_is_undecided():
     assert {claim["verdict"] for claim in json.loads(done.stdout)["claims"]} == {"undecided"}
 
 
-def test_an_interrupt_keeps_what_was_found():
-    def interrupt(name):
-        if name == "lemma-2":
-            raise KeyboardInterrupt
+def test_an_interrupt_keeps_what_was_found(monkeypatch):
+    class Pressed:
+        """Python drops an exception raised in a destructor, and z3 has many destructors."""
 
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    check = Prover.check
+    monkeypatch.setattr(Prover, "check", lambda prover: Pressed() and check(prover))
     with pytest.raises(Interrupted) as stopped:
-        prove(["lemma-1", "lemma-2"], progress=interrupt)
+        prove(["lemma-1", "lemma-2"])
     assert stopped.value.result.verdict is Verdict.UNDECIDED
     assert [found.verdict for found in stopped.value.result.claims] == ["proved", "undecided"]
 
@@ -150,7 +156,7 @@ def test_every_claim_that_is_assumed_is_in_the_catalogue_before_its_user():
 def test_the_paper_map_names_every_claim_and_no_other():
     page = (ROOT / "docs" / "paper-map.md").read_text("utf-8")
     rows = "\n".join(line for line in page.splitlines() if line.startswith("|"))
-    assert set(re.findall(r"`([a-z0-9.-]+)`", rows)) == {claim.name for claim in CLAIMS}
+    assert set(re.findall(r"`([a-z][a-z0-9-]*)`", rows)) == {claim.name for claim in CLAIMS}
     for kind, count in {"Lemma": 34, "Invariant": 12, "Theorem": 3, "Claim": 4}.items():
         for number in range(1, count + 1):
             assert re.search(rf"\| {kind} {number}\b", rows), f"{kind} {number}"
