@@ -33,15 +33,18 @@ class Replay:
     """What was rerun, with today's violations; None for a trace."""
     reproduced: bool | None = None
     """Whether the same claims broke as when it was saved; None for a trace."""
+    undecided: str = ""
 
     @property
     def verdict(self) -> Verdict:
         if self.violations:
             return Verdict.VIOLATED
-        return self.solution.verdict if self.solution else Verdict.HOLDS
+        return Verdict.UNDECIDED if self.undecided else Verdict.HOLDS
 
     @property
     def summary(self) -> str:
+        if self.verdict is Verdict.UNDECIDED:
+            return f"{self.undecided}."
         if self.solution:
             return self.solution.summary
         return "the target fails here." if self.violations else "the target passes here."
@@ -81,7 +84,7 @@ def replay(
 
 
 def _rerun(saved: Counterexample, target: str | Target | None) -> Replay:
-    from fairwitness.fuzz.rerun import rerun
+    from fairwitness.fuzz.rerun import Unfinished, rerun
 
     found = rerun(saved, target)
     loaded, solution = load_target(target or saved.target), None
@@ -90,7 +93,8 @@ def _rerun(saved: Counterexample, target: str | Target | None) -> Replay:
         run = Run(saved.instance, loaded, choices=saved.choices, as_printed=saved.as_printed)
         solution = replace(Solution.of(run.finish(), found.target), violations=found.violations)
     same = {v.claim for v in found.violations} == {v.claim for v in saved.violations}
-    return Replay(found.target, saved.instance, found.violations, solution, found, same)
+    undecided = found.undecided if isinstance(found, Unfinished) else ""
+    return Replay(found.target, saved.instance, found.violations, solution, found, same, undecided)
 
 
 def _is_safe(violation: Violation) -> bool:
@@ -133,4 +137,4 @@ def _audit(
     elif not rules_known:
         undecided = f"the rules of {name} were not checked; name its code with --target"
     solution = replace(Solution.of(audit, name, undecided=undecided), violations=tuple(violations))
-    return Replay(name, trace.instance, solution.violations, solution)
+    return Replay(name, trace.instance, solution.violations, solution, undecided=undecided)

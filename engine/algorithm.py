@@ -26,8 +26,10 @@ class Rules(SimpleNamespace):
     def __init__(self, **rules: Rule) -> None:
         super().__init__(**{"start": any_fan, "measure": spending, **rules})
 
-    def __setattr__(self, name: str, value: object) -> NoReturn:
+    def __setattr__(self, name: str, value: object = None) -> NoReturn:
         raise AttributeError("rules are frozen; make a changed copy with Algorithm.variant")
+
+    __delattr__ = __setattr__
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 
 from fairwitness.engine.state import Region, State
 from fairwitness.invariants.ranking import Ranking
@@ -30,21 +31,18 @@ class Search:
 
     def __iter__(self) -> Iterator[int]:
         state, parents, skipped = self._state, self.parents, self._skip.agents
-        owner, queue = state.owners.__getitem__, list(parents)
+        queue, reached = list(parents), set(parents)
         for agent in queue:
-            demand = state.demand(agent)
-            for other in map(owner, demand.liked):
-                if other not in parents and other not in skipped:
+            ahead: Iterable[int] = sorted(state.suppliers(agent) - reached)
+            if not self._crossed_cheapest and state.demand(agent).takes_cheapest and state.holders:
+                self._crossed_cheapest = True
+                ahead = chain(ahead, self._holders_of_cheapest(agent))
+            for other in ahead:
+                if other not in reached and other not in skipped:
+                    reached.add(other)
                     parents[other] = agent
                     queue.append(other)
                     yield other
-            if demand.takes_cheapest and not self._crossed_cheapest and state.holders:
-                self._crossed_cheapest = True
-                for other in self._holders_of_cheapest(agent):
-                    if other not in parents and other not in skipped:
-                        parents[other] = agent
-                        queue.append(other)
-                        yield other
 
     def _holders_of_cheapest(self, taker: int) -> Iterator[int]:
         """The largest p̂ first: if any of them ends a path, she does."""
@@ -76,9 +74,8 @@ class Search:
 
 
 def neighbours(state: State, agent: int) -> list[int]:
-    demand = state.demand(agent)
-    found = set(map(state.owners.__getitem__, demand.liked))
-    if demand.takes_cheapest:
+    found = set(state.suppliers(agent))
+    if state.demand(agent).takes_cheapest:
         found.update(state.holders.get(state.floor, ()))
     return sorted(found - {agent})
 

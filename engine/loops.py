@@ -20,6 +20,7 @@ class LoopWatch:
         self._salts = [random.getrandbits(62) for _ in state.owners]
         self._all_salts = sum(self._salts)
         self._holders = self._prices = self._floor = 0
+        self._control: Hashable = None
         self._seen: dict[Hashable, tuple[int, ...]] = {}
 
     def observe(self, steps: Sequence[Step]) -> Violation | None:
@@ -27,11 +28,15 @@ class LoopWatch:
         state, salts, step = self._state, self._salts, steps[-1]
         for good, giver, taker in step.moves:
             self._holders += salts[good] * (taker - giver)
-        if isinstance(step, RaisePrices) or len(steps) == 1:
-            self._floor = state.floor
-        if isinstance(step, RaisePrices):
+        if type(step) is RaisePrices:
             self._prices += sum(salts[good] for good in step.goods)
-        fingerprint = (self._holders, self._prices - self._floor * self._all_salts, state.control())
+            self._floor = state.floor
+        elif len(steps) == 1:
+            self._floor = state.floor
+        if (control := state.control()) != self._control:
+            # No phase, count of raised groups or rise comes back, so no earlier state can.
+            self._control, self._seen = control, {}
+        fingerprint = (self._holders, self._prices - self._floor * self._all_salts)
         earlier = self._seen.get(fingerprint, ())
         self._seen[fingerprint] = (*earlier, len(steps))
         for stem in earlier:

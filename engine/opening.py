@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import filterfalse
 
 from fairwitness.engine.choices import Choose
 from fairwitness.engine.market import Market
@@ -29,10 +30,12 @@ def opening(state: State, start: Callable[[Market, int], Iterable[int]], choose:
     market = Market(draft)
     for good in start_order(state.instance):
         order = partial(_poorest_first, draft, market, good)
-        owner = choose(start(market, good), "first holder for a good", order)
-        if owner not in draft.agents:
-            raise ValueError(f"the start rule offered {owner!r}, which is not an agent's index")
-        draft.place(good, owner)
+        allowed = start(market, good)
+        if allowed is not draft.agents and allowed is not market.fans(good):
+            allowed = tuple(allowed)
+            for agent in filterfalse(draft.agents.__contains__, allowed):
+                raise ValueError(f"the start rule offered {agent!r}, which is not an agent's index")
+        draft.place(good, choose(allowed, "first holder for a good", order))
     return Start(tuple(draft.owners))
 
 

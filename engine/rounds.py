@@ -24,14 +24,17 @@ class Round(NamedTuple):
     violations: list[Violation]
 
 
+def next_step(machine: Machine, algorithm: Algorithm, choose: Choose) -> Step:
+    if machine.state.phase is Phase.NEW:
+        return opening(machine.state, algorithm.rules.start, choose)
+    return algorithm.step(machine.market, algorithm.rules, choose)
+
+
 def play(machine: Machine, algorithm: Algorithm, choose: Choose) -> Round:
     """Ask the algorithm for its next step and make it. A halt also has its result checked."""
     number = machine.monitor.round
     try:
-        if machine.state.phase is Phase.NEW:
-            step: Step = opening(machine.state, algorithm.rules.start, choose)
-        else:
-            step = algorithm.step(machine.market, algorithm.rules, choose)
+        step = next_step(machine, algorithm, choose)
     except Stuck as what:
         return _failed(number, Kind.STUCK, f"The algorithm is stuck: its rules offer no {what}.")
     except (Exception, SystemExit) as error:

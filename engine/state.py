@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_left, insort
+from collections import Counter
 from collections.abc import Hashable, Iterable
 from copy import copy
 from enum import StrEnum
@@ -73,6 +74,7 @@ class State:
         self.ranked_among: dict[str, object] = {}
         self.settled: Region | None = None
         self._demands: dict[int, Demand] = {}
+        self._suppliers: dict[int, tuple[set[int], dict[int, int], int]] = {}
 
     @property
     def floor(self) -> int:
@@ -90,6 +92,24 @@ class State:
             demand = self._demands[agent] = Demand(liked, level, level > floor)
         return demand
 
+    def suppliers(self, agent: int) -> set[int]:
+        """The holders of her liked MBB goods. From now on, every move keeps this set current."""
+        if agent not in self._suppliers:
+            demand = self.demand(agent)
+            counts = Counter(map(self.owners.__getitem__, demand.liked))
+            self._suppliers[agent] = set(counts), dict(counts), demand.level
+        return self._suppliers[agent][0]
+
+    def _resupply(self, good: int, giver: int, taker: int) -> None:
+        for fan in filter(self._suppliers.__contains__, self.instance.fans[good]):
+            holders, counts, level = self._suppliers[fan]
+            if level == self.levels[good]:
+                holders.add(taker)
+                counts[taker] = counts.get(taker, 0) + 1
+                counts[giver] -= 1
+                if not counts[giver]:
+                    holders.remove(giver)
+
     def control(self) -> Hashable:
         """The part of the state that is not a good's holder, starting holder or price."""
         rise = self.fresh_rise
@@ -103,13 +123,13 @@ class State:
         twin.holders = {level: set(agents) for level, agents in self.holders.items()}
         twin.gained = [goods[:] for goods in self.gained]
         twin._powers = [dict(powers) for powers in self._powers]
-        twin.rankings, twin.ranked_among, twin.settled = {}, {}, None
+        twin.rankings, twin.ranked_among, twin._suppliers, twin.settled = {}, {}, {}, None
         return twin
 
     def place(self, good: int, agent: int) -> None:
         self.levels[good] = int(good in self.instance.likes[agent])
         self._shelve(good, agent)
-        self._demands = {}
+        self._demands, self._suppliers = {}, {}
 
     def move(self, good: int, giver: int, taker: int) -> None:
         self._unshelve(good, giver)
@@ -120,13 +140,15 @@ class State:
                 del self.gained[giver][bisect_left(self.gained[giver], good)]
             if taker != first:
                 insort(self.gained[taker], good)
+        if self._suppliers:
+            self._resupply(good, giver, taker)
         if self.settled and not self.settled.agents.isdisjoint((giver, taker)):
             self.settled = None
 
     def form_groups(self, groups: tuple[tuple[int, ...], ...]) -> None:
         self.groups, self.start_owners = groups, tuple(self.owners)
         self.group_of = {agent: r for r, group in enumerate(groups) for agent in group}
-        self.rankings, self.ranked_among, self.settled = {}, {}, None
+        self.rankings, self.ranked_among, self._suppliers, self.settled = {}, {}, {}, None
 
     def raise_prices(self, goods: Iterable[int]) -> None:
         # From the back of each shelf, where removal is cheap.
@@ -135,7 +157,7 @@ class State:
             self._unshelve(good, owner)
             self.levels[good] += 1
             self._shelve(good, owner)
-        self._demands, self.settled = {}, None
+        self._demands, self._suppliers, self.settled = {}, {}, None
 
     def _shelve(self, good: int, agent: int) -> None:
         level, shelves = self.levels[good], self.shelves[agent]

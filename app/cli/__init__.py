@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 import traceback
@@ -43,6 +44,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A large instance is millions of objects and no garbage; the default would rescan them often.
+    gc.set_threshold(100_000)
     try:
         app(prog_name="fairwitness")
     except InputError as error:

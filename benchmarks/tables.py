@@ -1,0 +1,42 @@
+"""Timing a command, and printing Markdown tables."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from statistics import median
+from typing import NamedTuple
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    code: int
+
+
+def measure(*arguments: object, repeats: int = 1) -> Measured:
+    """Run `fairwitness` as a user does: the median wall time, the peak memory, the exit code."""
+    runs = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        command = [sys.executable, "-m", "fairwitness", *map(str, arguments)]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        runs.append((time.perf_counter() - began, megabytes, os.waitstatus_to_exitcode(status)))
+    seconds, memory, codes = zip(*runs, strict=True)
+    return Measured(median(seconds), max(memory), max(codes))
+
+
+def met(condition: bool) -> str:
+    return "met" if condition else "**missed**"
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Rows are printed as they come, since each may take a while."""
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
