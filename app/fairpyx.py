@@ -42,6 +42,7 @@ def weqx(
 
 def _divide(alloc: AllocationBuilder, algorithm: str, options: ReadOptions) -> None:
     source = alloc.instance
+    # Reading comes first, as it names the capacity that has set an agent aside.
     result = fairwitness.solve(source, algorithm=algorithm, **options)
     if any(alloc.bundles.values()) or (
         source.items and len(alloc.remaining_agents()) < len(source.agents)

@@ -7,20 +7,24 @@ exist, the bids chase each other round a cycle of agents, and that cycle is the 
 
 from __future__ import annotations
 
+from array import array
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import accumulate, chain, compress, pairwise, repeat
+from itertools import compress, pairwise, repeat
 from math import log
-from operator import add, gt, mul
+from operator import add, and_, gt
 
 from fairwitness.invariants.certificate import Bundles
 from fairwitness.invariants.instance import Instance
-from fairwitness.invariants.valuations import Valuations, ValueTable, in_units, picker, worth
+from fairwitness.invariants.lanes import Lanes
+from fairwitness.invariants.valuations import Valuations, ValueTable, in_units, worth
 
 # Logarithms only rule out bids that lose by more than this, far above their rounding error.
 _MARGIN = 1e-6
+
+Rates = Sequence[Fraction] | Mapping[int, Fraction]
 
 
 @dataclass(frozen=True)
@@ -50,10 +54,13 @@ def prices_or_trade(valuations: Valuations, bundles: Bundles) -> tuple[Fraction,
             holders[good], held_values[good] = agent, value
     if gift := _wasted(valuations, holders, held_values):
         return Trade((gift,), worth(valuations, gift.taker, [gift.good]))
+    holders = [
+        holder if value else None for holder, value in zip(holders, held_values, strict=True)
+    ]
     if isinstance(valuations, Instance):
         found = _two_rates(valuations, bundles)
     elif any(any(map(gt, row, held_values)) for row in valuations.rows):
-        found = _Auction(valuations, bundles).run()
+        found = _Auction(valuations, holders).run()
     else:  # Each good is with someone who values it most, so equal rates will do.
         found = [valuations.unit] * len(bundles)
     if isinstance(found, Trade):
@@ -75,7 +82,7 @@ def _wasted(
     return None
 
 
-def _two_rates(instance: Instance, bundles: Bundles) -> list[Fraction] | Trade:
+def _two_rates(instance: Instance, bundles: Bundles) -> Rates | Trade:
     """With two values, two rates are enough, and one search over the likes finds them.
 
     Whoever holds a good that she does not like needs the top rate, and so does the holder of any
@@ -103,38 +110,63 @@ def _two_rates(instance: Instance, bundles: Bundles) -> list[Fraction] | Trade:
     return rates
 
 
+class _Offers:
+    """For each bidder and holder, the good that the bidder values most against its holder.
+
+    Both are positions in `rows`. Good `e` is with `holders[e]`, or with None if nobody values it.
+    """
+
+    def __init__(
+        self, rows: Sequence[Sequence[int]], holders: Sequence[int | None], bits: int
+    ) -> None:
+        # Quotients of b-bit numbers that differ do so by over 2^-2b, so at this scale they keep
+        # their order. They are rounded up, never to underrate a bid. The good rides in low bits.
+        scale, good_bits = 2 << 3 * bits, len(holders).bit_length()
+        lanes = Lanes(len(rows), bits, 4 * bits + 2 + good_bits)
+        best = [0] * len(rows)
+        for good, (holder, column) in enumerate(zip(holders, zip(*rows, strict=True), strict=True)):
+            if holder is not None:
+                inverse = scale // column[holder] + 1
+                offers = lanes.pack(column) * (inverse << good_bits) + lanes.ones * good
+                best[holder] = lanes.larger(best[holder], offers + (lanes.ones << good_bits))
+        self._count, self._log_scale = len(rows), log(scale << good_bits)
+        self._goods, self._logs = array("L"), array("d")
+        for packed in best:
+            each = list(lanes.unpack(packed))
+            self._goods.extend(map(and_, each, repeat((1 << good_bits) - 1)))
+            self._logs.extend(map(log, each))
+
+    def threats(self, bidder: int, log_rates: Sequence[float]) -> Iterator[tuple[int, int]]:
+        """Each holder whom the bidder may outbid at these rates, and for which good."""
+        lift = log_rates[bidder] - self._log_scale + _MARGIN
+        log_bids = map(add, self._logs[bidder :: self._count], repeat(lift))
+        goods = enumerate(self._goods[bidder :: self._count])
+        return compress(goods, map(gt, log_bids, log_rates))
+
+
 class _Auction:
     """Raise rates until nobody is outbid: Bellman-Ford, with Tarjan's subtree disassembly.
 
+    Only agents who hold something of value take part; the rest can have rates as low as needed.
     `bids[i]` is the bid that set `i`'s rate. These form a forest until a trade closes a cycle.
     """
 
-    def __init__(self, table: ValueTable, bundles: Bundles) -> None:
+    def __init__(self, table: ValueTable, holders: Sequence[int | None]) -> None:
         self._table = table
-        rows = table.rows
-        valued = {i: [e for e in bundle if rows[i][e]] for i, bundle in enumerate(bundles)}
-        self._holders = [agent for agent, goods in valued.items() if goods]
-        self._goods = list(chain(*valued.values()))
-        self._goods_in = picker(self._goods)
-        ends = [0, *accumulate(len(valued[holder]) for holder in self._holders)]
-        self._starts = ends[:-1]
-        self._spans = [slice(*span) for span in pairwise(ends)]
-        self._held_values = [rows[i][e] for i in self._holders for e in valued[i]]
-        # Quotients of b-bit numbers that differ do so by over 2^-2b, so these rank them exactly.
-        # They are rounded up, so that a bid is never underrated.
-        tops = [max(row) or 1 for row in rows]
-        scale = 2 << 3 * max(tops).bit_length()
-        self._inverses = [scale // value + 1 for value in self._held_values]
-        self._log_scale = log(scale)
-        self._offers: dict[int, tuple[list[int], list[float]]] = {}
+        self._agents = sorted({holder for holder in holders if holder is not None})
+        self._slots = {agent: slot for slot, agent in enumerate(self._agents)}
+        rows = [table.rows[agent] for agent in self._agents]
+        tops = list(map(max, rows))
+        slots = [None if holder is None else self._slots[holder] for holder in holders]
+        self._offers = _Offers(rows, slots, max(tops).bit_length())
         # Any start is right. One that puts all agents on the same scale saves most of the raises.
-        self._rates = [Fraction(1, top) for top in tops]
-        self._log_rates = [-log(tops[holder]) for holder in self._holders]
+        self._rates = {i: Fraction(1, top) for i, top in zip(self._agents, tops, strict=True)}
+        self._log_rates = [-log(top) for top in tops]
         self._bids: dict[int, Move] = {}
-        self._outbid: list[set[int]] = [set() for _ in bundles]
+        self._outbid: dict[int, set[int]] = {agent: set() for agent in self._agents}
 
-    def run(self) -> list[Fraction] | Trade:
-        queue, waiting = deque(self._holders), set(self._holders)
+    def run(self) -> Rates | Trade:
+        queue, waiting = deque(self._agents), set(self._agents)
         while queue:
             if (bidder := queue.popleft()) not in waiting:
                 continue
@@ -158,26 +190,15 @@ class _Auction:
 
     def _outbids(self, bidder: int) -> Iterator[tuple[int, int]]:
         """Raise each holder whom the bidder outbids, and give her with the good bid for."""
-        if bidder not in self._offers:
-            self._offers[bidder] = self._best_offers(bidder)
-        positions, log_offers = self._offers[bidder]
-        rates, row = self._rates, self._table.rows[bidder]
+        rates, rows = self._rates, self._table.rows
         over, under = rates[bidder].as_integer_ratio()
-        log_bids = map(add, log_offers, repeat(log(over) - log(under) - self._log_scale + _MARGIN))
-        for slot in compress(range(len(positions)), map(gt, log_bids, self._log_rates)):
-            holder, good = self._holders[slot], self._goods[positions[slot]]
-            bid, per = over * row[good], under * self._held_values[positions[slot]]
+        for slot, good in self._offers.threats(self._slots[bidder], self._log_rates):
+            holder = self._agents[slot]
+            bid, per = over * rows[bidder][good], under * rows[holder][good]
             if bid * rates[holder].denominator > per * rates[holder].numerator:
                 rates[holder] = Fraction(bid, per)
                 self._log_rates[slot] = log(bid) - log(per)
                 yield holder, good
-
-    def _best_offers(self, bidder: int) -> tuple[list[int], list[float]]:
-        """In each bundle, her best good against its holder's value, and that quotient's log."""
-        quotients = list(map(mul, self._goods_in(self._table.rows[bidder]), self._inverses))
-        best = list(map(max, map(quotients.__getitem__, self._spans)))
-        positions = list(map(quotients.index, best, self._starts))
-        return positions, list(map(log, map(add, best, repeat(1))))
 
     def _below(self, agent: int) -> set[int]:
         found = list(self._outbid[agent])

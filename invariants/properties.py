@@ -75,9 +75,7 @@ def check_properties(
 
     `bundles` holds each agent's goods as indices. They need not be complete or disjoint.
     """
-    results = dict.fromkeys(names, PropertyResult())
-    if results:
-        parse_properties(results)
+    results = dict.fromkeys(parse_properties(names) if names else (), PropertyResult())
     if notions := [NOTIONS[name] for name in results if name in NOTIONS]:
         for name, violation in FairnessCheck(valuations, bundles).violations(notions).items():
             results[name] = PropertyResult(violation)

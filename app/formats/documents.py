@@ -109,16 +109,17 @@ def _dense(fields: Mapping[str, Any], place: str) -> Grid:
             raise InputError(f"{place}: {len(agents)} agents have {len(rows)} rows. Give each one.")
     weights = _weights(fields, agents, place)
     places = [f"{place}, agent {quoted(agent)}" for agent in agents]
+    keys: tuple[object, ...] = ()
     if "goods" in fields:
-        goods = _names(fields, "good", place)
+        keys = goods = _names(fields, "good", place)
     elif isinstance(rows[0], Mapping):
-        goods = new_names("good", rows[0], places[0])
+        keys, goods = tuple(rows[0]), new_names("good", rows[0], places[0])
         _refuse_goods_missing_from_first(rows, Names("good", goods), places[0])
     else:
         goods = numbered("good", len(_list(rows[0], "values", places[0])), place)
     check_limit("values", len(agents) * len(goods), place)
     known, codes = Names("good", goods), Codes(place)
-    coded = [_coded(row, known, codes, at) for row, at in zip(rows, places, strict=True)]
+    coded = [_coded(row, keys, known, codes, at) for row, at in zip(rows, places, strict=True)]
     return Grid(place, "a table of values", agents, goods, list(codes), coded, weights)
 
 
@@ -132,11 +133,14 @@ def _refuse_goods_missing_from_first(rows: Sequence[Any], known: Names, place: s
             )
 
 
-def _coded(row: object, goods: Names, codes: Codes, place: str) -> list[int]:
+def _coded(
+    row: object, keys: tuple[object, ...], goods: Names, codes: Codes, place: str
+) -> list[int]:
+    """One agent's cells. A mapping with exactly these `keys` is already in the goods' order."""
     values: Collection[Any]
     if isinstance(row, Mapping):
         values = row.values()
-        if tuple(row) != goods.names:
+        if not keys or tuple(row) != keys:
             values = goods.in_order(row, values, place)
     elif len(values := _list(row, "values", place)) != len(goods.names):
         raise InputError(

@@ -123,6 +123,22 @@ def test_fpo_agrees_with_a_linear_program_and_has_evidence():
     assert len(seen) == 8, "prices, gifts, swaps and longer cycles, for both kinds of values"
 
 
+@pytest.mark.parametrize("bits", [1, 3, 10, 32, 33, 64, 65, 200])
+def test_fpo_has_evidence_for_values_of_any_size_that_nearly_tie(bits):
+    answers = set()
+    for seed in range(60):
+        rng, top = random.Random(seed), 2**bits - 1
+        rows = [[max(top - rng.randrange(4), 0) for _ in range(7)] for _ in range(3)]
+        rates = [top + rng.randrange(4) for _ in rows]
+        holders = [max(range(3), key=lambda i, e=e: rates[i] * rows[i][e]) for e in range(7)]
+        holders[0] = rng.randrange(3)
+        bundles = bundles_of(holders, 3)
+        result = check_properties(table(rows), bundles, ["fpo"])["fpo"]
+        assert_evidence(table(rows), [list(map(Fraction, row)) for row in rows], bundles, result)
+        answers.add(result.holds)
+    assert answers == {True, False}
+
+
 def test_efx_and_fpo_can_exclude_each_other():
     values = table([[1, 1, 10, 10], [1, 1, 9, 9]])
     every = [
@@ -156,6 +172,12 @@ def test_a_miscounted_good_is_neither_complete_nor_fpo(bundles, message):
     results = check_properties(Instance.from_table("1 2 / 2 1"), bundles)
     assert results["complete"].violation.message == message
     assert not results["fpo"].holds
+
+
+def test_a_name_in_capitals_is_checked_too():
+    assert not check_properties(Instance.from_table("1 1 / 1 1"), [[0, 1], []], ["WEFX"])[
+        "wefx"
+    ].holds
 
 
 def test_a_sparse_instance_is_never_expanded():
