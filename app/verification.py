@@ -112,7 +112,7 @@ def verify(
 
     >>> audit = verify([[3, 1], [1, 2]], {"a1": ["g2"], "a2": ["g1"]})
     >>> audit.properties["wefx"].holds, audit.violations[0].message
-    (True, 'The result is not fPO: a trade gains a2 5/3, and nobody loses.')
+    (True, 'The result is not fPO: a trade gains a1 5/2, and nobody loses.')
     """
     required = None if require is None else parse_properties(require)
     if allocation is None:

@@ -43,9 +43,7 @@ def verify(
     ],
     allocation: Annotated[
         str | None,
-        typer.Argument(
-            metavar="[ALLOCATION]", help="JSON {agent: [goods]}, or CSV of agent, good."
-        ),
+        typer.Argument(metavar="ALLOCATION", help="JSON {agent: [goods]}, or CSV of agent, good."),
     ] = None,
     require: Annotated[
         str | None,

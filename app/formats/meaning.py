@@ -88,7 +88,7 @@ def interpret(
         grid.agents, grid.goods, likes, split.ratio, weights, conflicts, split.low or Fraction(1)
     )
     if split.low is None:
-        present = set(meanings) - {CONFLICT}
+        present = {*meanings, *(["no bid"] if grid.unlisted else [])} - {CONFLICT}
         sides = present.intersection(split.high), present.difference(split.high)
         notes = [coarsening_note(shown(sides[0]), shown(sides[1]), split.ratio)]
     elif split.high:
