@@ -125,5 +125,5 @@ def _show_evidence(found: PropertyResult) -> None:
     if moves[_MOVES_SHOWN:]:
         say(f"  --json lists all {len(moves):,} moves.")
     if found.prices:
-        prices = [f"{good} {spelled(price)}" for good, price in found.prices.items()]
+        prices = [f"{good} ({spelled(price)})" for good, price in found.prices.items()]
         say(f"Prices that show fPO: {listing(prices, 8)}.")
