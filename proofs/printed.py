@@ -100,10 +100,11 @@ def _refute(
 
 
 def _easy_to_read(market: Finite) -> Iterator[BoolRef]:
-    """Only the first agent likes anything, and her goods come first."""
+    """Only the first agent likes anything, her goods come first, and the others are in order."""
     fan, *others = market.agents
     yield from (Not(likes(agent, good)) for agent, good in product(others, market.goods))
     yield from (Implies(likes(fan, b), likes(fan, a)) for a, b in pairwise(market.goods))
+    yield from (group(a) <= group(b) for a, b in pairwise(others))
 
 
 def _exact_sums(market: Finite, s: State) -> Iterator[BoolRef]:

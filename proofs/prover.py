@@ -97,7 +97,7 @@ class Prover:
 
     def _solver(self) -> z3.Solver:
         # In a context of its own, an answer does not depend on what was asked before.
-        solver = z3.Solver(ctx=z3.Context())
+        solver = z3.SimpleSolver(ctx=z3.Context())
         solver.set(rlimit=self._budget, ctrl_c=False)
         return solver
 
