@@ -21,9 +21,18 @@ OUR_FAULT = 4
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
+
+def _usable_report(path: Path | None) -> Path | None:
+    prepare_outputs(path)
+    return path
+
+
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 ReportOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a report: .html, .md or .tex.")
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="Write a report: .html, .md or .tex.", callback=_usable_report
+    ),
 ]
 AsPrintedOption = Annotated[
     bool, typer.Option("--as-printed", help="Check the paper's wording, not the amended claims.")
@@ -72,19 +81,22 @@ def conclude(
     result: AnyResult, show: Callable[[AnyResult], None], as_json: bool, report: Path | None
 ) -> NoReturn:
     """Print the result, write its report, and exit with its verdict's code."""
-    if as_json:
-        print(json.dumps(result.to_json()))
-    else:
-        show(result)
-    if report:
-        _write_report(result, report)
+    try:
+        if as_json:
+            print(json.dumps(result.to_json()))
+        else:
+            show(result)
+        sys.stdout.flush()
+    finally:
+        # Also when the reader of the output has gone, as `head` does.
+        if report:
+            _write_report(result, report)
     raise typer.Exit(EXIT_CODES[result.verdict])
 
 
 def _write_report(result: Result, path: Path) -> None:
     from fairwitness.reports import write_report
 
-    sys.stdout.flush()
     # A report may run a user's rules again, and what they print must not follow the JSON.
     with redirect_stdout(sys.stderr):
         write_report(result, path)

@@ -158,6 +158,11 @@ class Frame:
     remarks: Sequence[str]
     parts_from_base: bool
 
+    @property
+    def longest(self) -> Fraction:
+        """The largest amount that a bar must show."""
+        return max(self.top, *(holder.amount for holder in self.holders))
+
 
 @dataclass(frozen=True)
 class Stepper:

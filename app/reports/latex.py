@@ -16,9 +16,10 @@ _MATH = {
 _SPELLINGS = {
     **{symbol: rf"\ensuremath{{{math}}}" for symbol, math in _MATH.items()},
     **{char: f"\\{char}" for char in "#$%&_{}"},
-    # A table's row must not start with these, and the last two would join the next character.
+    # A table's row must not start with one of these.
     **{char: f"{{{char}}}" for char in "[]*"},
-    **{char: f"{char}{{}}" for char in "-,"},
+    # Doubled, these would be set as one other character.
+    **{char: rf"{char}\kern0pt{{}}" for char in "-,"},
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "`": r"\textasciigrave{}", "'": r"\textquotesingle{}", '"': r"\textquotedbl{}",
     "…": r"\dots{}", "–": r"\textendash{}",

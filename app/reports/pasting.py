@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -65,7 +66,6 @@ def _command(
 def _regression_test(found: Counterexample) -> Code:
     case, claim = _case(found), gravest(found.violations).claim
     if "timeout" in found.violations[0].details:
-        # A hang is replayed with the time that it had.
         case["violations"] = _violations(found)
     test = _TEST.format(
         name="_".join(re.findall("[a-z0-9]+", f"{found.target} keeps {claim}".lower())),
@@ -82,10 +82,11 @@ def _case(found: Counterexample) -> dict[str, Any]:
 
 
 def _violations(found: Counterexample) -> list[dict[str, Any]]:
-    kept = ("kind", "claim", "message", "timeout")
+    """What a replay reads of each. A hang gets the time that it had, in whole seconds."""
     return [
-        {key: value for key, value in violation.to_json().items() if key in kept}
-        for violation in found.violations
+        {"kind": v.kind.value, "claim": v.claim, "message": v.message}
+        | ({"timeout": math.ceil(v.details["timeout"])} if "timeout" in v.details else {})
+        for v in found.violations
     ]
 
 

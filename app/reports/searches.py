@@ -41,9 +41,11 @@ def campaign_report(campaign: Campaign) -> Report:
     if campaign.unfinished:
         sections.insert(0, brief_section(campaign.unfinished, "A run that ended undecided"))
     lead = "A campaign tries examples. It says nothing about an instance that it did not try."
-    search = Report(campaign.verdict, subject, campaign.summary, lead, sections, campaign.notes)
-    saved = [f"It is saved in {file}." if file else "" for file in campaign.files]
-    return _with_findings(search, list(zip(campaign.findings, saved, strict=True)))
+    notes = list(campaign.notes)
+    if files := [str(file) for file in campaign.files if file]:
+        notes.append(f"Saved in {', '.join(files)}.")
+    search = Report(campaign.verdict, subject, campaign.summary, lead, sections, notes)
+    return _with_findings(search, [(found, "") for found in campaign.findings])
 
 
 def exploration_report(result: Exploration) -> Report:
@@ -95,7 +97,7 @@ def _with_findings(search: Report, findings: Sequence[tuple[Counterexample, str]
         case,
         lead=f"{case.lead} {remark}".strip(),
         sections=[*case.sections, *briefs, *search.sections],
-        notes=[f"{search.subject}. {search.headline}", *search.notes, *case.notes],
+        notes=[f"{search.subject}: {search.headline}", *search.notes, *case.notes],
     )
 
 

@@ -325,6 +325,14 @@ def test_the_result_is_printed_even_if_the_disk_is_full(tmp_path):
     assert "cannot be written" in done.stderr
 
 
+def test_the_report_is_written_even_if_nobody_reads_the_output(tmp_path):
+    arguments = ["solve", EXAMPLES / "estate.csv", "--report", path := tmp_path / "report.md"]
+    command = [sys.executable, "-m", "fairwitness", *arguments]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "HOLDS" in path.read_text(encoding="utf-8")
+
+
 def test_only_a_result_has_a_report(tmp_path):
     (path := tmp_path / "report.md").write_text("kept")
     with pytest.raises(InputError, match="Give the result of"):
