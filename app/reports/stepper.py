@@ -31,8 +31,8 @@ def run_section(solution: Solution, parting: int | None) -> list[Section]:
         blocks.append(
             Text(
                 f"This is a summary: {len(frames):,} of the {_last_round(solution) + 1:,} rounds "
-                "are shown, around the start, the end and each turning point. The monitors "
-                "checked them all, and solve --trace records them all."
+                "are shown, around the start, the end, each break and the first price rises. "
+                "The monitors checked them all, and solve --trace records them all."
             )
         )
     if len(solution.instance.agents) > MOST_AGENTS:
