@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 import z3
 
+from fairwitness.proofs.interrupts import ctrl_c_waits
 from fairwitness.proofs.oracle import Cell, Literal, Oracle
 from fairwitness.proofs.symbolic import NEGATIVE, POSITIVE, ZERO, spell
 
@@ -23,6 +24,7 @@ def union(oracle: Oracle, cells: Iterable[Cell]) -> z3.BoolRef:
     return _any_of(oracle, sorted(sorted(cell.literals) for cell in cells))
 
 
+@ctrl_c_waits()
 def describe(oracle: Oracle, cells: Iterable[Cell]) -> str:
     """The union of `cells`, as in `k > 3` or `k·w1 < w2 or k = 2`; `always` if it is everything."""
     clauses = sorted((sorted(cell.literals) for cell in cells), key=lambda c: (len(c), c))

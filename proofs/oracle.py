@@ -16,6 +16,7 @@ from typing import Any
 
 import z3
 
+from fairwitness.proofs.interrupts import ctrl_c_waits
 from fairwitness.proofs.symbolic import (
     ANY_SIGN,
     NEGATIVE,
@@ -119,6 +120,7 @@ class Oracle:
         self._masks[atom] = len(self._points), by_sign
         return sum(mask for sign, mask in by_sign.items() if sign & signs)
 
+    @ctrl_c_waits()
     def _find_point(self, literals: Iterable[Literal]) -> bool:
         model = self.model(self.formula(literals))
         if model is not None:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import signal
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
-from threading import current_thread, main_thread
 from typing import Any
 
 import z3
@@ -16,6 +14,7 @@ from fairwitness.invariants.errors import InputError, Interrupted
 from fairwitness.invariants.verdict import Kind, Verdict, Violation, envelope
 from fairwitness.proofs.catalogue import select
 from fairwitness.proofs.claim import Answer, Finding
+from fairwitness.proofs.interrupts import ctrl_c_waits
 from fairwitness.proofs.prover import Prover
 
 BUDGET = 20_000_000
@@ -87,7 +86,7 @@ def prove(
             if progress:
                 progress(claim.name)
             prover = Prover(claim, quick=quick, budget=budget, jobs=jobs)
-            with nullcontext() if claim.layer == _LAYER_OF_LONG_SEARCHES else _ctrl_c_waits():
+            with nullcontext() if claim.layer == _LAYER_OF_LONG_SEARCHES else ctrl_c_waits():
                 findings.append(prover.check())
             if smtlib is not None:
                 _export(Path(smtlib), prover.scripts)
@@ -97,22 +96,6 @@ def prove(
         findings += [Finding(c, Answer.UNDECIDED, "The run was interrupted.", quick) for c in rest]
         raise Interrupted(Proofs(tuple(findings), quick, budget)) from None
     return Proofs(tuple(findings), quick, budget)
-
-
-@contextmanager
-def _ctrl_c_waits() -> Iterator[None]:
-    """Hold Ctrl-C until the block ends. Raised within one of z3's destructors, it would be lost."""
-    if current_thread() is not main_thread():
-        yield
-        return
-    pressed: list[int] = []
-    before = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-    if pressed:
-        signal.raise_signal(signal.SIGINT)
 
 
 def _export(folder: Path, scripts: dict[str, str]) -> None:
