@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain
 from pathlib import Path
 
 from fairwitness.engine.counterexample import Counterexample, result_is_wrong
@@ -30,6 +29,14 @@ class _Entry:
     trial: Trial
     file: Path | None = None
     shrunk: bool = False
+
+    def is_alike(self, trial: Trial) -> bool:
+        wrong = result_is_wrong(self.trial.violations)
+        return self.mark in marks(trial) and result_is_wrong(trial.violations) == wrong
+
+    def offer(self, trial: Trial) -> None:
+        if self.is_alike(trial) and complexity(*trial.case) < complexity(*self.trial.case):
+            self.trial = trial
 
 
 class Ledger:
@@ -76,27 +83,26 @@ class Ledger:
     def _shrink(self, entry: _Entry, progress: Callable[[str], None]) -> None:
         deadline = time.monotonic() + _SECONDS_TO_SHRINK
 
-        def attempt(case: Case) -> Trial | None:
+        def run(case: Case) -> Trial:
             if time.monotonic() > deadline:
                 raise _OutOfTime
             trial = self._judge(case, QUICK_TIMEOUT if HANG in self.known else None)
             self.enter(trial)
-            alike = result_is_wrong(trial.violations) == result_is_wrong(entry.trial.violations)
-            return trial if alike and entry.mark in marks(trial) else None
+            for waiting in self._entries:
+                # A run that outlasts the short wait may only be slow.
+                if not waiting.shrunk and waiting.mark != HANG:
+                    waiting.offer(trial)
+            return trial
 
-        shrinker = Shrinker(entry.trial, attempt, self._scope, self._judge.chooses)
+        shrinker = Shrinker(entry.trial, run, entry.is_alike, self._scope, self._judge.chooses)
         # Wandering takes hundreds of runs, which is too many if each waits or starts a process.
         costly = entry.mark in (HANG, DEATH) or entry.trial.undecided
         with suppress(_OutOfTime):
-            for trial in chain(shrinker.descend(), () if costly else shrinker.wander()):
+            for trial in shrinker.shrink(wander=not costly):
                 instance = trial.case.instance
                 progress(f"Shrinking {entry.mark}: {len(instance.agents)} × {len(instance.goods)}")
-                if entry.mark != HANG:
-                    entry.trial = trial
-        # A run that outlasts the short wait may only be slow, so it is given the full time.
-        unconfirmed = shrinker.best is not entry.trial
-        if unconfirmed and entry.mark in marks(trial := self._judge(shrinker.best.case)):
-            entry.trial = trial
+        if entry.mark == HANG and shrinker.best is not entry.trial:
+            entry.offer(self._judge(shrinker.best.case))
 
     def _written_up(self, entry: _Entry) -> Counterexample:
         return written_up(entry.trial, self._name, self._judge.demands)

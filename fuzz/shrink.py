@@ -2,196 +2,131 @@
 
 Hypothesis's shrinker works on the draws behind a case. This one works on the case itself, because
 taking out a good renumbers every later choice: a smaller instance has to be tried under fresh
-choices too. It descends greedily, then wanders among failures of one size to find a way further.
+choices too. It descends greedily, then wanders among smaller failures to find a way further.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from fractions import Fraction
-from itertools import product
-from math import ceil, floor
+from collections.abc import Callable, Iterator, Sequence
 from random import Random
-from typing import NamedTuple, TypeVar
 
+from fairwitness.fuzz.tables import Table, awkwardness, put
 from fairwitness.fuzz.trials import Case, Scope, Trial
 from fairwitness.invariants.instance import Instance
 
-Item = TypeVar("Item")
-
-_FRESH_CHOICES = 3
-_PATIENCE = 60
-"""For each cell of the table, how many steps the wandering goes on without a smaller failure."""
+_CONTEST = 4
+"""Wandering varies the smallest of this many failures, picked at random."""
 
 
 def complexity(instance: Instance, choices: Sequence[int]) -> tuple[int, ...]:
     """What "simpler" means: the size, then k, the weights, the likes and the choices."""
-    agents, goods = len(instance.agents), len(instance.goods)
     return (
-        agents * goods,
-        agents + goods,
-        _awkwardness(instance.ratio),
-        sum(map(_awkwardness, instance.weights)),
+        _cells(instance),
+        len(instance.agents) + len(instance.goods),
+        awkwardness(instance.ratio),
+        sum(map(awkwardness, instance.weights)),
         sum(map(len, instance.likes)),
         len(choices),
         sum(choices),
     )
 
 
-def _awkwardness(number: Fraction) -> int:
-    return number.numerator + 100 * (number.denominator - 1)
+def _cells(instance: Instance) -> int:
+    return len(instance.agents) * len(instance.goods)
 
 
 class Shrinker:
-    """`attempt` runs a case, and gives its trial only if it still fails in the same way.
+    """Looks for simpler cases whose trial, as `run` gives it, is `alike` the one that was found.
 
-    Each method yields ever simpler trials, so stopping early loses nothing.
+    `shrink` yields each as it finds it, so stopping early loses nothing.
     """
 
     def __init__(
-        self, found: Trial, attempt: Callable[[Case], Trial | None], scope: Scope, chooses: bool
+        self,
+        found: Trial,
+        run: Callable[[Case], Trial],
+        alike: Callable[[Trial], bool],
+        scope: Scope,
+        chooses: bool,
     ) -> None:
-        self.best, self._attempt, self._scope, self._chooses = found, attempt, scope, chooses
+        self.best, self._run, self._alike = found, run, alike
+        self._scope, self._chooses = scope, chooses
         self._random = Random(0)
         self._tried: set[Case] = set()
+        self._latest: dict[tuple[int, int, bool], Case] = {}
+        self._remember(found)
 
-    def descend(self) -> Iterator[Trial]:
-        while better := next(filter(self._is_better, self._failures(self._simpler())), None):
+    def shrink(self, wander: bool) -> Iterator[Trial]:
+        """Size comes first: plain numbers leave less room to take anything out."""
+        yield from self._descend(self._smaller)
+        if wander:
+            yield from self._wander()
+        for _ in range(2):
+            for candidates in (self._plainer, self._fewer_choices, self._smaller):
+                yield from self._descend(candidates)
+
+    def _descend(self, candidates: Callable[[], Iterator[Case]]) -> Iterator[Trial]:
+        while better := next(filter(self._is_better, map(self._try, candidates())), None):
             self.best = better
             yield better
 
-    def wander(self) -> Iterator[Trial]:
-        here, idle = self.best, 0
-        while idle < _PATIENCE * (cells := complexity(*self.best.case)[0]):
+    def _wander(self) -> Iterator[Trial]:
+        """Failures lie close together, so vary the smaller ones seen, of any kind."""
+        idle = 0
+        # The larger a failure, the likelier that there is a smaller one, so the longer we look.
+        while idle < (cells := _cells(self.best.case.instance)) ** 3 // 2:
             idle += 1
-            for here in self._failures(iter([self._nearby(here.case)])):  # noqa: B020
-                if self._is_better(here):
-                    self.best = here
-                    yield here
-            if complexity(*self.best.case)[0] < cells:
-                yield from self.descend()
-                here, idle = self.best, 0
-        yield from self.descend()
+            drawn = self._random.choices(list(self._latest.values()), k=_CONTEST)
+            parent = min(drawn, key=lambda case: _cells(case.instance))
+            if (trial := self._try(self._nearby(parent, cells))) and self._is_better(trial):
+                self.best, idle = trial, 0
+                yield trial
+                yield from self._descend(self._smaller)
 
-    def _is_better(self, trial: Trial) -> bool:
+    def _is_better(self, trial: Trial | None) -> bool:
+        if trial is None or not self._alike(trial):
+            return False
         return complexity(*trial.case) < complexity(*self.best.case)
 
-    def _failures(self, cases: Iterator[Case]) -> Iterator[Trial]:
-        for case in cases:
-            if case not in self._tried and self._scope.admits(case.instance):
-                self._tried.add(case)
-                if trial := self._attempt(case):
-                    yield trial
+    def _try(self, case: Case) -> Trial | None:
+        if case in self._tried or not self._scope.admits(case.instance):
+            return None
+        self._tried.add(case)
+        if (trial := self._run(case)).violations:
+            self._remember(trial)
+        return trial
 
-    def _simpler(self) -> Iterator[Case]:
+    def _remember(self, trial: Trial) -> None:
+        instance = trial.case.instance
+        self._latest[len(instance.agents), len(instance.goods), self._alike(trial)] = trial.case
+
+    def _smaller(self) -> Iterator[Case]:
+        return self._cases(Table.of(self.best.case.instance).smaller())
+
+    def _plainer(self) -> Iterator[Case]:
+        return self._cases(Table.of(self.best.case.instance).plainer())
+
+    def _cases(self, tables: Iterator[Table]) -> Iterator[Case]:
+        choices, instances = self.best.case.choices, [table.instance() for table in tables]
+        for attempt in (choices, choices[1:], (), self._fresh()):
+            yield from (Case(instance, attempt) for instance in instances)
+
+    def _fewer_choices(self) -> Iterator[Case]:
         instance, choices = self.best.case
-        for table in _Table.of(instance).simpler():
-            smaller = table.instance()
-            yield Case(smaller, choices)
-            yield Case(smaller)
-            yield from (Case(smaller, self._fresh()) for _ in range(_FRESH_CHOICES))
         for place, choice in enumerate(choices):
             yield Case(instance, choices[:place])
             yield Case(instance, choices[:place] + choices[place + 1 :])
-            yield from (
-                Case(instance, _put(choices, place, less)) for less in range(min(choice, 4))
-            )
+            for less in range(min(choice, 4)):
+                yield Case(instance, put(choices, place, less))
 
     def _fresh(self) -> tuple[int, ...]:
         return tuple(self._random.randbytes(40)) if self._chooses else ()
 
-    def _nearby(self, case: Case) -> Case:
-        random, table = self._random, _Table.of(case.instance)
-        for _ in range(random.choice((1, 1, 2, 3))):
+    def _nearby(self, case: Case, cells: int) -> Case:
+        random, table = self._random, Table.of(case.instance)
+        for _ in range(random.choice((1, 1, 1, 2, 2, 3))):
             table = table.nudged(random, self._scope)
-        if random.random() < 0.5:
-            fewer = list(table.one_less())
-            table = random.choice(fewer) if fewer else table
-        return Case(table.instance(), case.choices if random.random() < 0.3 else self._fresh())
-
-
-class _Table(NamedTuple):
-    """An instance without its names: for each agent, whether she likes each good."""
-
-    rows: tuple[tuple[bool, ...], ...]
-    weights: tuple[Fraction, ...]
-    ratio: Fraction
-
-    @classmethod
-    def of(cls, instance: Instance) -> _Table:
-        goods = range(len(instance.goods))
-        rows = tuple(tuple(good in likes for good in goods) for likes in instance.likes)
-        return cls(rows, instance.weights, instance.ratio)
-
-    @property
-    def agents(self) -> range:
-        return range(len(self.rows))
-
-    @property
-    def goods(self) -> range:
-        return range(len(self.rows[0]))
-
-    def instance(self) -> Instance:
-        likes = [[good for good in self.goods if row[good]] for row in self.rows]
-        return Instance.numbered(likes, len(self.goods), self.ratio, self.weights)
-
-    def simpler(self) -> Iterator[_Table]:
-        """The boldest changes come first."""
-        for agents, goods in ((1, 0), (1, 1), (2, 2), (len(self.rows), len(self.goods) // 2)):
-            yield self._without(self.agents[agents:], self.goods[goods:])
-        yield from self.one_less()
-        for agent in self.agents if len(self.rows) > 1 else ():
-            yield self._without([agent], [good for good in self.goods if self.rows[agent][good]])
-        for ratio in _plainer(self.ratio):
-            if ratio > 1:
-                yield self._replace(ratio=ratio)
-        yield self._replace(weights=(Fraction(1),) * len(self.rows))
-        yield self._replace(weights=tuple(weight / min(self.weights) for weight in self.weights))
-        for agent, weight in enumerate(self.weights):
-            for plainer in _plainer(weight):
-                yield self._replace(weights=_put(self.weights, agent, plainer))
-        for agent, good in product(self.agents, self.goods):
-            if self.rows[agent][good]:
-                yield self._flipped(agent, good)
-
-    def one_less(self) -> Iterator[_Table]:
-        if len(self.rows) > 1:
-            yield from (self._without(agents=[agent]) for agent in self.agents)
-        yield from (self._without(goods=[good]) for good in self.goods)
-
-    def nudged(self, random: Random, scope: Scope) -> _Table:
-        """A table of the same size, with one thing changed."""
-        agent, good = random.choice(self.agents), random.choice(self.goods or [None])
-        change = random.randrange(6)
-        if change == 0 and not scope.ratio:
-            return self._replace(ratio=Fraction(random.randint(2, 7)))
-        if change in (1, 2) and not scope.equal_weights:
-            return self._replace(weights=_put(self.weights, agent, Fraction(random.randint(1, 6))))
-        if good is None:
-            return self
-        if change == 3:
-            return self._flipped(agent, good)
-        rows = (_put(row, good, fan == agent) for fan, row in enumerate(self.rows))
-        return self._replace(rows=tuple(rows))
-
-    def _without(self, agents: Collection[int] = (), goods: Collection[int] = ()) -> _Table:
-        staying = [agent for agent in self.agents if agent not in agents]
-        kept = [good for good in self.goods if good not in goods]
-        rows = tuple(tuple(self.rows[agent][good] for good in kept) for agent in staying)
-        return _Table(rows, tuple(self.weights[agent] for agent in staying), self.ratio)
-
-    def _flipped(self, agent: int, good: int) -> _Table:
-        row = _put(self.rows[agent], good, not self.rows[agent][good])
-        return self._replace(rows=_put(self.rows, agent, row))
-
-
-def _plainer(number: Fraction) -> list[Fraction]:
-    near = (floor(number), ceil(number), floor(number / 2), ceil(number) - 1)
-    rough = (number.limit_denominator(most) for most in (2, 4, 10))
-    options = {Fraction(option) for option in (1, 2, 3, 4, 5, "3/2", "11/10", *near, *rough)}
-    plainer = [n for n in options if n > 0 and _awkwardness(n) < _awkwardness(number)]
-    return sorted(plainer, key=_awkwardness)
-
-
-def _put(items: Sequence[Item], index: int, item: Item) -> tuple[Item, ...]:
-    return (*items[:index], item, *items[index + 1 :])
+        while len(table.agents) * len(table.goods) >= cells:
+            table = table.reduced(random)
+        kept = case.choices
+        return Case(table.instance(), random.choice((kept, kept, kept[1:], self._fresh())))
