@@ -16,7 +16,7 @@ from fairwitness.fuzz.rerun import Unfinished, written_up
 from fairwitness.fuzz.shrink import Shrinker, complexity
 from fairwitness.fuzz.trials import Case, Scope, Trial
 
-_SECONDS_TO_SHRINK = 10
+_SECONDS_TO_SHRINK = 15
 
 
 class _OutOfTime(Exception):

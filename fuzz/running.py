@@ -56,7 +56,7 @@ def fuzz(
     """Look for a small instance on which an algorithm or a plain function fails.
 
     The search ends after `seconds` or `examples`, whichever comes first, or 10 s if neither is
-    given; unless `keep_going`, it also ends soon after a wrong result. Shrinking takes up to 10 s
+    given; unless `keep_going`, it also ends soon after a wrong result. Shrinking takes up to 15 s
     more for each finding. `agents` and `goods` are upper bounds. A case that takes over `timeout`
     seconds is a hang; with None, a user's code runs unguarded in this process, where a debugger can
     reach it. `corpus=None` reads and saves nothing.

@@ -9,13 +9,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from random import Random
+from typing import NamedTuple
 
 from fairwitness.fuzz.tables import Table, awkwardness, put
 from fairwitness.fuzz.trials import Case, Scope, Trial
 from fairwitness.invariants.instance import Instance
 
-_CONTEST = 4
-"""Wandering varies the smallest of this many failures, picked at random."""
+_CONTEST = 6
+"""Wandering varies the most promising of this many failures, picked at random."""
 
 
 def complexity(instance: Instance, choices: Sequence[int]) -> tuple[int, ...]:
@@ -33,6 +34,19 @@ def complexity(instance: Instance, choices: Sequence[int]) -> tuple[int, ...]:
 
 def _cells(instance: Instance) -> int:
     return len(instance.agents) * len(instance.goods)
+
+
+class _Niche(NamedTuple):
+    """Failures of one size that break equally many of the claims that the first one broke."""
+
+    agents: int
+    goods: int
+    shared_claims: int
+    alike: bool
+
+    def promise(self) -> float:
+        """Small, and close to the failure that is wanted."""
+        return self.shared_claims + 2 * self.alike - self.agents * self.goods / 3
 
 
 class Shrinker:
@@ -53,7 +67,8 @@ class Shrinker:
         self._scope, self._chooses = scope, chooses
         self._random = Random(0)
         self._tried: set[Case] = set()
-        self._latest: dict[tuple[int, int, bool], Case] = {}
+        self._latest: dict[_Niche, Case] = {}
+        self._claims = {violation.claim for violation in found.violations}
         self._remember(found)
 
     def shrink(self, wander: bool) -> Iterator[Trial]:
@@ -76,8 +91,8 @@ class Shrinker:
         # The larger a failure, the likelier that there is a smaller one, so the longer we look.
         while idle < (cells := _cells(self.best.case.instance)) ** 3 // 2:
             idle += 1
-            drawn = self._random.choices(list(self._latest.values()), k=_CONTEST)
-            parent = min(drawn, key=lambda case: _cells(case.instance))
+            drawn = self._random.choices(list(self._latest), k=_CONTEST)
+            parent = self._latest[max(drawn, key=_Niche.promise)]
             if (trial := self._try(self._nearby(parent, cells))) and self._is_better(trial):
                 self.best, idle = trial, 0
                 yield trial
@@ -98,7 +113,9 @@ class Shrinker:
 
     def _remember(self, trial: Trial) -> None:
         instance = trial.case.instance
-        self._latest[len(instance.agents), len(instance.goods), self._alike(trial)] = trial.case
+        shared = self._claims.intersection(violation.claim for violation in trial.violations)
+        niche = _Niche(len(instance.agents), len(instance.goods), len(shared), self._alike(trial))
+        self._latest[niche] = trial.case
 
     def _smaller(self) -> Iterator[Case]:
         return self._cases(Table.of(self.best.case.instance).smaller())
