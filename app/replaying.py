@@ -76,11 +76,37 @@ def replay(
     if isinstance(source, Counterexample):
         return _rerun(source, target)
     if isinstance(source, Mapping):
-        return _rerun(read_counterexample(source, "the input"), target)
+        return _from_document(source, "the input", target)
     file = File.read(source)
     if trace := Trace.of(file):
         return _audit(trace, target, progress)
-    return _rerun(read_counterexample(file.json(), file.name), target)
+    return _from_document(file.json(), file.name, target)
+
+
+def _from_document(document: Any, place: str, target: str | Target | None) -> Replay:
+    saved = read_counterexample(document, place)
+    if document.get("command") != "solve":
+        return _rerun(saved, target)
+    # A solve can be of any size, so it gets no time limit.
+    solution = _run(saved, target or saved.target)
+    today = solution.to_json()
+    same = all(today[key] == document.get(key) for key in ("allocation", "prices"))
+    undecided = solution.undecided
+    if not (same or target or undecided):
+        undecided = "running it again gives another result; check the saved one with verify"
+    found = replace(saved, target=solution.target, violations=solution.violations)
+    same = same and _same_claims(found, saved)
+    return Replay(found.target, saved.instance, found.violations, solution, found, same, undecided)
+
+
+def _run(saved: Counterexample, target: str | Target) -> Solution:
+    algorithm = load_algorithm(target)
+    run = Run(saved.instance, algorithm, choices=saved.choices, as_printed=saved.as_printed)
+    return Solution.of(run.finish(), target_name(target))
+
+
+def _same_claims(one: Counterexample, other: Counterexample) -> bool:
+    return {v.claim for v in one.violations} == {v.claim for v in other.violations}
 
 
 def _rerun(saved: Counterexample, target: str | Target | None) -> Replay:
@@ -90,9 +116,8 @@ def _rerun(saved: Counterexample, target: str | Target | None) -> Replay:
     loaded, solution = load_target(target or saved.target), None
     # The rerun was guarded against a hang or a dying process; only if it met neither is this safe.
     if isinstance(loaded, Algorithm) and all(_is_safe(broken) for broken in found.violations):
-        run = Run(saved.instance, loaded, choices=saved.choices, as_printed=saved.as_printed)
-        solution = replace(Solution.of(run.finish(), found.target), violations=found.violations)
-    same = {v.claim for v in found.violations} == {v.claim for v in saved.violations}
+        solution = replace(_run(saved, loaded), target=found.target, violations=found.violations)
+    same = _same_claims(found, saved)
     undecided = found.undecided if isinstance(found, Unfinished) else ""
     return Replay(found.target, saved.instance, found.violations, solution, found, same, undecided)
 
@@ -107,10 +132,8 @@ def _audit(
     name = target_name(target or trace.target)
     rules_known = bool(target) or name in SHIPPED
     algorithm = load_algorithm(target or name) if rules_known else trace.stand_in()
-    if trace.claims not in (None, algorithm.claims) or trace.fairness not in (
-        None,
-        algorithm.fairness,
-    ):
+    declared = (trace.claims or algorithm.claims, trace.fairness or algorithm.fairness)
+    if declared != (algorithm.claims, algorithm.fairness):
         raise InputError(
             f"{trace.file.name}, line 1: its claims or fairness are not {name}'s. Correct them."
         )

@@ -5,6 +5,8 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field, replace
+from itertools import product
+from operator import index
 from types import SimpleNamespace
 from typing import Any, Literal, NoReturn
 
@@ -18,6 +20,8 @@ from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.steps import Step
 
 Rule = Callable[..., Any]
+
+_LEVELS_PROBED = 100
 
 
 class Rules(SimpleNamespace):
@@ -64,12 +68,15 @@ class Algorithm:
         self._check_signature("step", self.step, ["market", "rules", "choose"])
         self._check_signature("start", self.rules.start, ["market", "good"])
         self._check_signature("measure", self.rules.measure, ["liked", "level"])
-        for liked, level in ((False, 0), (False, 1), (True, 1), (True, 2)):
-            if not isinstance(self.rules.measure(liked, level), int):
-                self._refuse("measure must return a whole number, the power of k a good counts for")
+        try:
+            for liked, level in product((False, True), range(_LEVELS_PROBED)):
+                index(self.rules.measure(liked, level))
+        except Exception as error:
+            self._refuse(f"measure must give a whole number at every level, but {error!r}")
         for name, rule in vars(self.rules).items():
-            original = getattr(self.base.rules, name, rule) if self.base else rule
-            self._check_signature(name, rule, _parameters(original))
+            original = getattr(self.root.rules, name, rule)
+            if rule is not original or not callable(rule):
+                self._check_signature(name, rule, _parameters(original))
 
     def variant(
         self, name: str, /, *, summary: str = "", symmetric: bool = False, **rules: Rule
@@ -127,7 +134,5 @@ class Algorithm:
 
 
 def _parameters(rule: object) -> list[str]:
-    if not inspect.isfunction(rule):
-        return []
-    parameters = inspect.signature(rule).parameters.values()
+    parameters = inspect.signature(rule).parameters.values() if callable(rule) else ()
     return [p.name for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]

@@ -7,7 +7,7 @@ import sys
 from fairwitness.engine.algorithm import Algorithm
 from fairwitness.engine.legality import fault
 from fairwitness.engine.referee import objection
-from fairwitness.engine.rounds import Round, carry_out
+from fairwitness.engine.rounds import Round, carry_out, crashed
 from fairwitness.engine.run import Run
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.steps import Step
@@ -32,7 +32,10 @@ class Audit(Run):
         state, algorithm, step = self._machine.state, self.algorithm, self._fed
         reason = None
         if self._referee and fault(state, step, needs_groups=algorithm.proof.grouped) is None:
-            reason = objection(state, algorithm, step)
+            try:
+                reason = objection(state, algorithm, step)
+            except (Exception, SystemExit) as error:
+                return crashed(len(self.steps), error)
         played = carry_out(self._machine, step, algorithm.fairness)
         if reason:
             self._referee = False

@@ -25,6 +25,19 @@ class Choose(Protocol):
         """
 
 
+def unwanted_last(
+    options: Iterable[Option], unwanted: Callable[[Option], bool]
+) -> Iterator[Option]:
+    """Reorder lazily, so that taking the first option does not cost a pass over them all."""
+    held_back = []
+    for option in options:
+        if unwanted(option):
+            held_back.append(option)
+        else:
+            yield option
+    yield from held_back
+
+
 class Script:
     """Follows a list of choices, then takes the first option every time.
 

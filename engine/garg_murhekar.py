@@ -50,8 +50,9 @@ def nearest_transfers(market: Market, least: int) -> list[Transfer]:
 
 def _spare_goods(market: Market, least: int, giver: int, taker: int) -> Iterator[int]:
     if market.envies(least, giver):
-        surplus = (market.spending(giver) - market.spending(least)) * market.weight(giver)
-        yield from (good for good in market.offers(giver, taker) if market.price(good) < surplus)
+        for good in market.offers(giver, taker):
+            if market.spending_without(giver, good) > market.spending(least):
+                yield good
 
 
 def _distances(market: Market, start: int, avoiding: int | None = None) -> dict[int, int]:

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
+from fairwitness.engine.choices import unwanted_last
 from fairwitness.engine.state import Region, State
 from fairwitness.invariants.ranking import Ranking
 
@@ -45,15 +46,17 @@ class Search:
                     yield other
 
     def _holders_of_cheapest(self, taker: int) -> Iterator[int]:
+        """Those who could give her nothing but a conflict of interest come last."""
+        state, floor = self._state, self._state.floor
+        conflicts = state.instance.conflicts[taker]
+        return unwanted_last(
+            self._richest_first(state.holders[floor]),
+            lambda holder: conflicts.issuperset(state.shelves[holder][floor]),
+        )
+
+    def _richest_first(self, holders: set[int]) -> Iterator[int]:
         """The largest p̂ first: if any of them ends a path, she does."""
         state = self._state
-        floor = state.floor
-        holders = state.holders[floor]
-        if conflicts := state.instance.conflicts[taker]:
-            yield from sorted(
-                holders, key=lambda j: (conflicts.issuperset(state.shelves[j][floor]), j)
-            )
-            return
         if len(holders) > _FEW:
             ranking = state.rankings.get("cheapest")
             if ranking is None or ranking.members is not holders:

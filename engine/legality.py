@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
+from operator import index
 from typing import Any
 
 from fairwitness.engine.state import Phase, State
@@ -61,6 +63,18 @@ def fault(state: State, step: Step, *, needs_groups: bool) -> str | None:
             ):
                 return "the groups must be non-empty tuples that hold each agent once"
     return None
+
+
+def with_plain_indices(step: Step) -> Step:
+    """The same step with tuples and ints, where a rule gave lists or NumPy's integers."""
+
+    def plain(value: Any) -> Any:
+        return tuple(map(plain, value)) if isinstance(value, list | tuple | set) else index(value)
+
+    try:
+        return type(step)(*(plain(getattr(step, field.name)) for field in fields(step)))
+    except TypeError:
+        return step
 
 
 def _indices(values: Any, count: int) -> bool:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from itertools import chain
 
 from fairwitness.engine import graph
+from fairwitness.engine.choices import unwanted_last
 from fairwitness.engine.graph import Path
 from fairwitness.engine.state import NOBODY, Region, State
 from fairwitness.invariants.amounts import Units
@@ -53,7 +54,7 @@ class Market:
     def conflict_free_first(self, taker: int, goods: Iterable[int]) -> Iterable[int]:
         """The same goods, with the taker's conflicts of interest last."""
         conflicts = self._state.instance.conflicts[taker]
-        return sorted(goods, key=conflicts.__contains__) if conflicts else goods
+        return unwanted_last(goods, conflicts.__contains__) if conflicts else goods
 
     # Goods and prices
 
@@ -84,23 +85,32 @@ class Market:
         """p̂_i: her spending without her cheapest good, and 0 if she has none."""
         return self._state.scale.exact(self._state.hat[agent])
 
+    def spending_without(self, agent: int, good: int) -> Fraction:
+        """Her spending if she gave up `good`, which she holds."""
+        state = self._state
+        power = state.measure(good in state.instance.likes[agent], state.levels[good])
+        lost = state.scale.powers[power] * state.scale.shares[agent]
+        return state.scale.exact(state.own[agent] - lost)
+
     def envies(self, agent: int, other: int) -> bool:
         """Whether `spending(agent) < hat(other)`."""
         return self._state.own[agent] < self._state.hat[other]
 
-    def least_spenders(self, among: Collection[int]) -> Iterator[int]:
+    def least_spenders(self, among: Iterable[int]) -> Iterator[int]:
         return self._best("least", self._state.own, among)
 
-    def big_spenders(self, among: Collection[int]) -> Iterator[int]:
+    def big_spenders(self, among: Iterable[int]) -> Iterator[int]:
         """The agents with the largest p̂."""
         return self._best("big", self._state.hat, among)
 
-    def _best(self, role: str, amounts: list[Units], among: Collection[int]) -> Iterator[int]:
+    def _best(self, role: str, amounts: list[Units], among: Iterable[int]) -> Iterator[int]:
+        if not isinstance(among, tuple | range):
+            among = tuple(among)
         if not among:
             return
         state = self._state
         # Asking again about the same immutable agents, as every transfer does, reuses the heap.
-        if among is not state.ranked_among.get(role) or not isinstance(among, tuple | range):
+        if among is not state.ranked_among.get(role):
             members = among if isinstance(among, range) else frozenset(among)
             state.rankings[role] = Ranking(amounts, members, highest=role == "big")
             state.ranked_among[role] = among

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import filterfalse
+from operator import index
 
-from fairwitness.engine.choices import Choose
+from fairwitness.engine.choices import Choose, unwanted_last
 from fairwitness.engine.market import Market
 from fairwitness.engine.state import State
 from fairwitness.invariants.instance import Instance
@@ -29,27 +30,28 @@ def opening(state: State, start: Callable[[Market, int], Iterable[int]], choose:
     draft = State(state.instance, state.measure, state.scale)
     market = Market(draft)
     for good in start_order(state.instance):
-        order = partial(_poorest_first, draft, market, good)
+        order = partial(_best_first, draft, market, good)
         allowed = start(market, good)
         if allowed is not draft.agents and allowed is not market.fans(good):
-            allowed = tuple(allowed)
+            allowed = tuple(map(index, allowed))
             for agent in filterfalse(draft.agents.__contains__, allowed):
                 raise ValueError(f"the start rule offered {agent!r}, which is not an agent's index")
         draft.place(good, choose(allowed, "first holder for a good", order))
     return Start(tuple(draft.owners))
 
 
-def _poorest_first(
-    draft: State, market: Market, good: int, allowed: Iterable[int]
-) -> Iterator[int]:
-    own, conflicts = draft.own, draft.instance.conflicts
+def _best_first(draft: State, market: Market, good: int, allowed: Iterable[int]) -> Iterator[int]:
+    conflicts = draft.instance.conflicts
+    return unwanted_last(_poorest_first(draft, market, allowed), lambda i: good in conflicts[i])
+
+
+def _poorest_first(draft: State, market: Market, allowed: Iterable[int]) -> Iterator[int]:
+    own = draft.own
     if allowed is draft.agents:
         first = next(market.least_spenders(draft.agents))
     elif allowed := tuple(allowed):
         first = min(allowed, key=own.__getitem__)
     else:
         return
-    if good not in conflicts[first]:
-        yield first
-        allowed = (agent for agent in allowed if agent != first)
-    yield from sorted(allowed, key=lambda agent: (good in conflicts[agent], own[agent]))
+    yield first
+    yield from sorted((agent for agent in allowed if agent != first), key=own.__getitem__)

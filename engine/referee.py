@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from contextlib import suppress
+from itertools import islice
 
 from fairwitness.engine import liu_zhang
 from fairwitness.engine.algorithm import Algorithm, Rules
@@ -145,11 +146,14 @@ class _Referee:
 
     def _some_pair(self, test: str, group: tuple[int, ...], outcome: bool) -> bool:
         market, rules = self._market, self._rules
-        return any(
-            bool(getattr(rules, test)(market, least, big)) == outcome
+        answers = (
+            bool(getattr(rules, test)(market, least, big))
             for least in rules.least(market, group)
             for big in rules.big(market, market.agents)
         )
+        # The paper's tests look only at amounts, which are the same for every tied pair.
+        papers = rules in (liu_zhang.wefx.rules, liu_zhang.weqx.rules)
+        return outcome in islice(answers, 1 if papers else None)
 
     def _is_pair(self, least: int, big: int, group: tuple[int, ...]) -> bool:
         market, rules, state = self._market, self._rules, self._state

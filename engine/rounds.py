@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import traceback
 from fractions import Fraction
+from pathlib import Path
 from typing import NamedTuple
 
 from fairwitness.engine.algorithm import Algorithm
 from fairwitness.engine.choices import Choose, Stuck
+from fairwitness.engine.legality import with_plain_indices
 from fairwitness.engine.machine import IllegalStep, Machine
 from fairwitness.engine.opening import opening
 from fairwitness.engine.state import Phase, State
@@ -38,10 +40,18 @@ def play(machine: Machine, algorithm: Algorithm, choose: Choose) -> Round:
     except Stuck as what:
         return _failed(number, Kind.STUCK, f"The algorithm is stuck: its rules offer no {what}.")
     except (Exception, SystemExit) as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"in {frame.name}, line {frame.lineno}"
-        return _failed(number, Kind.CRASH, f"A rule raised {type(error).__name__} {where}: {error}")
+        return crashed(number, error)
     return carry_out(machine, step, algorithm.fairness)
+
+
+def crashed(number: int, error: BaseException) -> Round:
+    """Blame the last frame outside the engine: a user's rule, or a library that it called."""
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if Path(frame.filename).parent != Path(__file__).parent]
+    where = (
+        f"in {theirs[-1].name}, line {theirs[-1].lineno}" if theirs else "when its answer was used"
+    )
+    return _failed(number, Kind.CRASH, f"A rule caused {type(error).__name__} {where}: {error}")
 
 
 def carry_out(machine: Machine, step: Step, fairness: Fairness) -> Round:
@@ -49,6 +59,8 @@ def carry_out(machine: Machine, step: Step, fairness: Fairness) -> Round:
     try:
         violations = machine.apply(step)
     except IllegalStep as reason:
+        if repr(plain := with_plain_indices(step)) != repr(step):
+            return carry_out(machine, plain, fairness)
         return _failed(number, Kind.STUCK, f"The next step is impossible: {reason}.")
     if isinstance(step, Halt):
         state = machine.state

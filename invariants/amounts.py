@@ -46,10 +46,10 @@ class _Powers(dict[int, Units]):
     """Whole up to k², the highest price in a correct run."""
 
     def __init__(self, ratio: Fraction) -> None:
-        self._ratio = ratio
+        self._ratio, self._unit = ratio, ratio.denominator**2
 
     def __missing__(self, exponent: int) -> Units:
-        self[exponent] = power = _whole(self._ratio**exponent * self._ratio.denominator**2)
+        self[exponent] = power = _whole(self._ratio**exponent * self._unit)
         return power
 
 
@@ -64,4 +64,4 @@ def _common_multiple(weights: Sequence[Fraction]) -> int:
 
 
 def _whole(number: Fraction) -> Units:
-    return number.numerator if number.denominator == 1 else number
+    return number.numerator if isinstance(number, Fraction) and number.denominator == 1 else number

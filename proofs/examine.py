@@ -72,7 +72,7 @@ class Subject:
         if oracle := self.oracle:
             oracle.cell = oracle.everywhere
             values = {name: oracle.algebra.variable(name) for name in oracle.algebra.names}
-        return search(
+        graph = search(
             self.algorithm,
             self.instance(values),
             oracle=oracle,
@@ -80,6 +80,11 @@ class Subject:
             as_printed=self.as_printed,
             coverage=coverage,
         )
+        for cell, message in graph.crashes.items():
+            point = oracle.simplest_point([cell]) if oracle else None
+            if not point or Fate.CRASH not in search(self.algorithm, self.instance(point)).picks:
+                raise Undecidable(f"a rule cannot work on symbolic numbers ({message})")
+        return graph
 
     def confirm(self, graph: Graph, fate: Fate) -> Finding:
         """Find `fate` again with plain numbers and no symmetry, and replay it as a solve would."""

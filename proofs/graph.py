@@ -19,6 +19,7 @@ from fairwitness.engine.state import State
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.literal import LiteralMonitor
 from fairwitness.invariants.steps import Halt
+from fairwitness.invariants.verdict import Kind
 
 if TYPE_CHECKING:
     from fairwitness.proofs.oracle import Cell, Oracle
@@ -32,6 +33,7 @@ class Fate(Enum):
     BROKEN = auto()  # An invariant breaks.
     WRONG = auto()  # It gives a wrong result, is stuck, crashes or loops.
     LOOP = auto()
+    CRASH = auto()
     OUT_OF_ROUNDS = auto()
 
 
@@ -44,6 +46,8 @@ class Graph:
 
     picks: dict[Fate, list[object]] = field(default_factory=dict)
     cells: dict[Fate, set[Cell]] = field(default_factory=dict)
+    crashes: dict[Cell, str] = field(default_factory=dict)
+    """With symbolic numbers: where a rule raised an exception, and which."""
     states: int = 0
     markets: set[tuple[tuple[int, ...], tuple[int, ...]]] = field(default_factory=set)
     """Each pair of owners and price levels that was reached."""
@@ -102,6 +106,9 @@ def search(
             coverage.count(step, machine.market)
         if machine.monitor.broken and violations:
             note(edge, Fate.BROKEN)
+        if violations and violations[0].kind is Kind.CRASH:
+            note(edge, Fate.CRASH)
+            graph.crashes |= {cell: violations[0].message} if cell else {}
         if result_is_wrong(violations):
             note(edge, Fate.WRONG)
         elif isinstance(step, Halt):

@@ -74,9 +74,6 @@ def _remembered(operation: Callable[[Symbolic, Any], Any]) -> Callable[[Symbolic
 class Symbolic:
     __slots__ = ("algebra", "results", "terms")
 
-    # Code that clears denominators sees a whole number.
-    denominator = 1
-
     def __init__(self, algebra: Algebra, terms: Terms) -> None:
         self.algebra = algebra
         self.terms = terms
@@ -84,7 +81,18 @@ class Symbolic:
 
     @property
     def numerator(self) -> Symbolic:
+        """The checkers only clear denominators with this, so any equal quotient will do."""
+        self._not_for_rules("takes a symbolic amount's numerator or denominator")
         return self
+
+    @property
+    def denominator(self) -> int:
+        self._not_for_rules("takes a symbolic amount's numerator or denominator")
+        return 1
+
+    def _not_for_rules(self, what: str) -> None:
+        if self.algebra.in_rule:
+            raise Undecidable(f"a rule {what}")
 
     @_remembered
     def __add__(self, other: Any) -> Any:
@@ -177,8 +185,7 @@ class Symbolic:
 
     def __hash__(self) -> int:
         # Two different polynomials can have one value, which a set or a dict would not notice.
-        if self.algebra.in_rule:
-            raise Undecidable("a rule puts a symbolic amount in a set or a dict; compare instead")
+        self._not_for_rules("puts a symbolic amount in a set or a dict; compare instead")
         return id(self)
 
     def _needs_a_value(self, *_: object) -> NoReturn:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from fairwitness.cli.common import JsonOption, ReportOption, conclude, prepare_outputs
-from fairwitness.cli.solution import show_instance, show_solution
+from fairwitness.cli.solution import show_instance, show_run
 from fairwitness.cli.terminal import progress, say, show_verdict, show_violations
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ def _show(result: Replay) -> None:
         show_instance(result.instance)
         say()
     if result.solution:
-        show_solution(result.solution)
+        show_run(result.solution)
     else:
         show_violations(result.violations)
-        show_verdict(result.verdict, result.summary)
+    show_verdict(result.verdict, result.summary)

@@ -20,6 +20,11 @@ _STEP_NOUNS = {"shift": "path", "raise": "price rise", "transfer": "transfer"}
 
 
 def show_solution(solution: Solution) -> None:
+    show_run(solution)
+    show_verdict(solution.verdict, solution.summary)
+
+
+def show_run(solution: Solution) -> None:
     instance = solution.instance
     size = f"{counted(len(instance.agents), 'agent')}, {counted(len(instance.goods), 'good')}"
     say(f"{solution.target} on {size}, k = {instance.ratio}", "bold")
@@ -34,7 +39,6 @@ def show_solution(solution: Solution) -> None:
     if solution.violations:
         show_violations(solution.violations)
         say()
-    show_verdict(solution.verdict, solution.summary)
 
 
 def show_instance(instance: Instance) -> None:

@@ -18,6 +18,8 @@ def read_counterexample(document: Any, place: str) -> Counterexample:
             "To run an instance, use solve."
         )
     check_format(document, place)
+    if document.get("replayed") == "trace":
+        raise InputError(f"{place}: this is the verdict on a trace. Replay the trace itself.")
     saved = document.get("counterexample") or document
     if not isinstance(saved, Mapping) or "instance" not in saved:
         raise InputError(f"{place}: it holds no run or counterexample, so nothing can be replayed.")

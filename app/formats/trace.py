@@ -102,6 +102,8 @@ class Trace:
                 f"{place}: the header needs format, trace (the algorithm's name) and instance, "
                 "and may have claims, fairness and as_printed. Correct it."
             )
+        if not isinstance(header.get("as_printed", False), bool):
+            raise InputError(f'{place}: "as_printed" must be true or false. Correct it.')
         instance = embedded_instance(header["instance"], place)
         claims, fairness = header.get("claims"), header.get("fairness")
         return cls(

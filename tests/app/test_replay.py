@@ -140,6 +140,7 @@ def test_a_trace_never_loads_code_and_without_the_rules_is_undecided(lines, audi
         (1, '"format": 1', '"format": 2', "reads format 1"),
         (1, '"claims": "wefx"', '"claims": "market"', "not wefx's"),
         (1, '"as_printed"', '"printed"', "the header needs"),
+        (1, '"as_printed": false', '"as_printed": 1', "true or false"),
         (2, '"a2"', '"Zed"', "no agent 'Zed'"),
         (2, "}}", "", "not whole JSON"),
         (3, '"step"', '"round": 1, "step"', "repeated"),
@@ -177,3 +178,20 @@ def test_an_instance_is_not_something_to_replay(name):
     done = cli("replay", EXAMPLES / name)
     assert done.returncode == 2
     assert "Traceback" not in done.stderr
+
+
+def test_replay_does_not_vouch_for_an_edited_result():
+    saved = solve(BUSY).to_json()
+    saved["allocation"] = {"a1": list(BUSY.goods), "a2": [], "a3": []}
+    result = replay(saved)
+    assert (result.verdict, result.reproduced) == ("undecided", False)
+
+
+def test_the_verdict_on_a_trace_is_not_replayed_in_its_place(lines, audit):
+    with pytest.raises(InputError, match="the trace itself"):
+        replay(audit(lines[:3]).to_json())
+
+
+def test_a_rule_that_crashes_the_referee_is_a_finding(lines, audit):
+    broken = SHIPPED["wefx"].variant("broken", stop=lambda market, least, big: 1 / 0)
+    assert [violation.kind for violation in audit(lines, target=broken).violations] == ["crash"]

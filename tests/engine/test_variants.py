@@ -1,14 +1,16 @@
 """Declaring variants, loading them, and the faults of the shipped ones."""
 
 import ast
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fairwitness
 from fairwitness import Algorithm, InputError, Instance, Rules, Run, gm21, utility, wefx, weqx
 from fairwitness.engine import variants
-from fairwitness.engine.choices import EveryWay
+from fairwitness.engine.choices import EveryWay, unwanted_last
 from fairwitness.engine.targets import SHIPPED, load_algorithm, load_target
 from fairwitness.proofs.graph import Fate, search
 
@@ -76,6 +78,7 @@ def test_a_variant_knows_what_it_changed_and_keeps_the_claims():
         (lambda: wefx.variant("v", stop=True), "function of \\(market, least, big\\)"),
         (lambda: wefx.variant("v", stop=lambda market: True), "wrong arguments"),
         (lambda: weqx.variant("v", measure=lambda liked, level: 0.5), "whole number"),
+        (lambda: weqx.variant("v", measure=lambda liked, level: (0, 1, 2)[level]), "every level"),
         (lambda: wefx.variant(print, stop=lambda *_: True), "its name"),
         (lambda: Algorithm("a", lambda market: None), "step takes the wrong"),
         (lambda: Algorithm("a", gm21.step, {}), "not a Rules"),
@@ -146,3 +149,30 @@ def test_every_way_visits_each_combination_once():
     ways = EveryWay()
     seen = [(first := ways("ab"), ways("xyz" if first == "a" else "w")) for _ in ways]
     assert seen == [("a", "x"), ("a", "y"), ("a", "z"), ("b", "w")]
+
+
+def test_rules_may_be_partials_and_give_numpy_integers_or_lists():
+    def poorest(market, among, sign):
+        return np.array(among)[[np.argmin([sign * market.spending(agent) for agent in among])]]
+
+    variant = wefx.variant("numpy", least=partial(poorest, sign=1)).variant(
+        "twice", start=lambda market, good: np.array(market.fans(good) or market.agents)
+    )
+    assert Run(HOARD, variant).finish().steps == Run(HOARD, wefx).finish().steps
+
+
+def test_ties_are_all_offered_when_the_agents_come_from_a_generator():
+    run = Run(Instance.from_table("1 1 / 1 1"), wefx).finish()
+    assert list(run.market.least_spenders(agent for agent in (0, 1))) == [0, 1]
+
+
+def test_gm21_follows_a_changed_measure():
+    rules = Rules(**{**vars(gm21.rules), "measure": utility})
+    equitable = Algorithm("equitable", gm21.step, rules, fairness="weqx")
+    assert Run(Instance.numbered([[3, 4], [], range(7)], 7), equitable).finish().verdict == "holds"
+
+
+def test_steering_round_conflicts_looks_no_further_than_it_must():
+    goods = iter(range(100))
+    assert next(unwanted_last(goods, {0, 1}.__contains__)) == 2
+    assert next(goods) == 3

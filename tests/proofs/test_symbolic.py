@@ -97,6 +97,8 @@ def test_a_failure_names_the_weights_too():
         (lambda market: market.k > 9.5, "float"),
         (lambda market: 1 / (market.k + 1) > 1, "divides"),
         (lambda market: market.k in {2, 3}, "set or a dict"),
+        (lambda market: market.k.denominator > 1, "denominator"),
+        (lambda market: Fraction(market.k) > 9, "cannot work on symbolic numbers"),
     ],
 )
 def test_what_cannot_be_decided_is_undecided(odd, reason):
