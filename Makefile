@@ -2,7 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 ROOMS := engine fuzz invariants proofs
 
-.PHONY: demo test lint
+PARTS ?= solving rivals searching fuzzing
+
+.PHONY: demo test lint wheel-check bench bench-rivals
 
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv
@@ -26,3 +28,23 @@ lint: .venv/.dev
 	rm -rf .typing && mkdir -p .typing/fairwitness
 	ln -s $(addprefix ../../,$(filter-out %__pycache__,$(wildcard app/*)) $(ROOMS)) .typing/fairwitness
 	MYPYPATH=.typing $(BIN)/mypy --strict -p fairwitness
+
+wheel-check: .venv/.dev
+	rm -rf build dist
+	$(BIN)/python -m build --quiet
+	PYTHON=$(PYTHON) .ci/install-check dist/*.whl
+
+bench: $(addprefix bench-,$(PARTS))
+
+bench-%: .venv/.core
+	@$(BIN)/python -m benchmarks.$*
+
+# fairpyx takes nearly 1 GB, so it gets a venv of its own.
+.venv-fairpyx/.ready: pyproject.toml
+	$(PYTHON) -m venv .venv-fairpyx
+	.venv-fairpyx/bin/pip install --quiet --disable-pip-version-check fairpyx --editable .
+	touch $@
+
+bench-rivals: .venv-fairpyx/.ready
+	@.venv-fairpyx/bin/python -m benchmarks.rivals
+	@.venv-fairpyx/bin/python -m benchmarks.fairpyx_adapter
