@@ -15,7 +15,7 @@ from fairwitness.invariants.verdict import Verdict, Violation, envelope
 
 @dataclass(frozen=True)
 class Campaign:
-    """A verdict of "holds" means that every example passed, and says nothing about any other instance."""
+    """The verdict "holds" means that every example passed. It says nothing of other instances."""
 
     target: str
     findings: tuple[Counterexample, ...]
@@ -33,6 +33,7 @@ class Campaign:
     """How many runs ended with no result to judge."""
     unfinished: Unfinished | None = None
     """A small one of those."""
+    unfinished_file: Path | None = None
     cut_short: str = ""
     """Why the campaign ended before its budget, if not because of a finding."""
     base: str | None = None
@@ -73,8 +74,7 @@ class Campaign:
         if self.cut_short:
             parts.append(self.cut_short)
         if self.coverage.unreached and not self.findings:
-            parts.append(f"{len(self.coverage.unreached)} of its branches, transitions and claims")
-            parts[-1] += " went unreached"
+            parts.append(f"it never reached {_listed(self.coverage.unreached)}")
         return "; ".join(parts) + "."
 
     def to_json(self) -> dict[str, Any]:
@@ -101,6 +101,10 @@ class Campaign:
             "changed": list(self.changed),
             "notes": list(self.notes),
         }
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
 
 
 def _counted(count: int, noun: str) -> str:

@@ -57,9 +57,11 @@ class Ledger:
             found, key=lambda f: (not f[0].result_is_wrong, complexity(f[0].instance, f[0].choices))
         )
 
-    def unfinished(self) -> Unfinished | None:
-        runs = map(self._written_up, self._entries)
-        return next((run for run in runs if isinstance(run, Unfinished)), None)
+    def unfinished(self) -> tuple[Unfinished | None, Path | None]:
+        for entry in self._entries:
+            if isinstance(run := self._written_up(entry), Unfinished):
+                return run, entry.file
+        return None, None
 
     def enter(self, trial: Trial) -> None:
         """Keep the trial if it fails in a new way."""

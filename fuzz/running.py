@@ -150,6 +150,7 @@ class _Hunt:
 
     def campaign(self) -> Campaign:
         findings, target = self._ledger.findings(), self._target
+        unfinished, unfinished_file = self._ledger.unfinished()
         variant = target if isinstance(target, Algorithm) and target.base else None
         return Campaign(
             target=self._name,
@@ -162,7 +163,8 @@ class _Hunt:
             seconds=time.monotonic() - self._started,
             from_corpus=self._saved.examples,
             undecided=self._drawn.undecided + self._saved.undecided,
-            unfinished=self._ledger.unfinished(),
+            unfinished=unfinished,
+            unfinished_file=unfinished_file,
             cut_short=self.cut_short,
             base=variant.root.name if variant else None,
             changed=variant.changed if variant else (),

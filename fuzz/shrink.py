@@ -124,9 +124,11 @@ class Shrinker:
         return self._cases(Table.of(self.best.case.instance).plainer())
 
     def _cases(self, tables: Iterator[Table]) -> Iterator[Case]:
-        choices, instances = self.best.case.choices, [table.instance() for table in tables]
+        instance, choices = self.best.case
+        changed, limit = (table.instance() for table in tables), complexity(instance, ())
+        instances = [other for other in changed if complexity(other, ()) < limit]
         for attempt in (choices, choices[1:], (), self._fresh()):
-            yield from (Case(instance, attempt) for instance in instances)
+            yield from (Case(other, attempt) for other in instances)
 
     def _fewer_choices(self) -> Iterator[Case]:
         instance, choices = self.best.case

@@ -23,7 +23,7 @@ Item = TypeVar("Item")
 
 _LARGEST = 50
 _BLOCK = st.binary(min_size=40, max_size=40)
-_EXTREME_RATIOS = ("11/10", "101/100", "1000001/1000000", 10, 1000, 10**30)
+_EXTREME_RATIOS = ("11/10", "101/100", "1000001/1000000", "10", "1000", "1e30")
 _LOPSIDED_WEIGHTS = (1, 2, 7, 30, 1000, "1/2", "2/3", "1/100")
 _LAST = 839
 """An index that wraps around to the last of up to 8 options, which the solver likes least."""

@@ -111,7 +111,7 @@ class Table(NamedTuple):
 def _plainer(number: Fraction) -> list[Fraction]:
     near = (floor(number), ceil(number), floor(number / 2), floor(number * 7 / 8))
     rough = (number.limit_denominator(most) for most in (2, 4, 10))
-    options = {Fraction(option) for option in (1, 2, 3, 4, 5, "3/2", "11/10", *near, *rough)}
+    options = {*map(Fraction, (1, 2, 3, 4, 5, *near)), Fraction(3, 2), Fraction(11, 10), *rough}
     plainer = [n for n in options if n > 0 and awkwardness(n) < awkwardness(number)]
     return sorted(plainer, key=awkwardness)
 

@@ -49,8 +49,8 @@ def describe(finding: Counterexample, file: Path | None = None) -> str:
 def describe_campaign(campaign: Campaign) -> str:
     parts = [f"{campaign.summary} The seed is {campaign.seed}.", *campaign.notes]
     parts += map(describe, campaign.findings, campaign.files)
-    if campaign.unfinished:
-        parts.append(describe(campaign.unfinished))
+    if campaign.unfinished and not campaign.unfinished.violations:
+        parts.append(describe(campaign.unfinished, campaign.unfinished_file))
     if unreached := campaign.coverage.unreached:
         parts.append(f"Never reached: {', '.join(unreached)}.")
     return "\n\n".join(parts)

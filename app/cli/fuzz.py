@@ -111,24 +111,20 @@ def fuzz(
 
 
 def _show(campaign: Campaign) -> None:
-    from fairwitness.fuzz.telling import replay_command
-
     say(f"{campaign.target}, seed {campaign.seed}, {campaign.seconds:.1f} s", "bold")
     if campaign.changed:
         say(f"It differs from {campaign.base} in: {', '.join(campaign.changed)}.")
     for number, finding in enumerate(campaign.findings, 1):
-        _show_finding(f"Finding {number}", finding)
-        if file := campaign.files[number - 1]:
-            say(f"Replay: {replay_command(file)}")
+        _show_finding(f"Finding {number}", finding, campaign.files[number - 1])
     if campaign.unfinished and not campaign.unfinished.violations:
-        _show_finding("An unfinished run", campaign.unfinished)
+        _show_finding("An unfinished run", campaign.unfinished, campaign.unfinished_file)
     say()
     _show_coverage(campaign)
     show_verdict(campaign.verdict, campaign.summary)
 
 
-def _show_finding(title: str, finding: Counterexample) -> None:
-    from fairwitness.fuzz.telling import consequence, leading
+def _show_finding(title: str, finding: Counterexample, file: Path | None) -> None:
+    from fairwitness.fuzz.telling import consequence, leading, replay_command
 
     say()
     say(f"{title}: {consequence(finding)}", "bold")
@@ -144,6 +140,8 @@ def _show_finding(title: str, finding: Counterexample) -> None:
     if shown and (given := shown[-1].details.get("allocation")):
         bundles = (f"{agent}: {' '.join(goods) or 'nothing'}" for agent, goods in given.items())
         say(f"The result: {'; '.join(bundles)}.")
+    if file:
+        say(f"Replay: {replay_command(file)}")
 
 
 def _show_coverage(campaign: Campaign) -> None:

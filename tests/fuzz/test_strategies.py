@@ -1,0 +1,71 @@
+from fractions import Fraction
+
+import pytest
+from hypothesis import find, given
+
+from fairwitness import InputError, Instance, Run, wefx
+from fairwitness.fuzz import strategies
+from fairwitness.fuzz.search import draw
+
+HARD_PLACES = {
+    "a hoarder": lambda i: len(i.agents) > 2 and 0 < len(i.goods) == sum(map(len, i.likes))
+    and max(map(len, i.likes)) >= len(i.goods) - 1 > 4,
+    "an agent who likes nothing": lambda i: any(i.likes) and not all(i.likes),
+    "twins": lambda i: any(likes and i.likes.count(likes) > 1 for likes in i.likes),
+    "k near 1": lambda i: i.ratio < Fraction(102, 100),
+    "fractional k": lambda i: i.ratio > 2 and i.ratio.denominator > 1,
+    "huge k": lambda i: i.ratio > 2**64,
+    "lopsided weights": lambda i: max(i.weights) >= 1000 * min(i.weights),
+    "many groups": lambda i: len(Run(i, wefx).finish().market.groups) >= 5,
+    "one agent": lambda i: len(i.agents) == 1,
+    "no goods": lambda i: not i.goods,
+}  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def sample():
+    return [case.instance for case in draw(strategies.cases(), 0, range(600))]
+
+
+@pytest.mark.parametrize("place", HARD_PLACES)
+def test_hard_places_are_drawn(place, sample):
+    assert any(map(HARD_PLACES[place], sample))
+
+
+@given(strategies.cases(strategies.instances(agents=3, goods=5, ratio="5/2", equal_weights=True)))
+def test_bounds_are_kept_and_a_case_runs(case):
+    instance = case.instance
+    assert len(instance.agents) <= 3
+    assert len(instance.goods) <= 5
+    assert (instance.ratio, set(instance.weights)) == (Fraction(5, 2), {1})
+    assert Run(instance, wefx, choices=case.choices).finish().verdict == "holds"
+
+
+@given(strategies.ratios(), strategies.weights(4))
+def test_ratios_and_weights_are_valid(ratio, weights):
+    assert ratio > 1
+    assert len(weights) == 4
+    assert min(weights) > 0
+
+
+def test_hypothesis_can_shrink_them():
+    found = find(strategies.instances(), lambda i: len(i.agents) > 1 and len(i.goods) > 2)
+    assert found == Instance.from_table("1 1 1 / 1 1 1")
+
+
+def test_an_example_depends_only_on_the_seed_and_its_number():
+    def stream(seed, numbers):
+        return list(draw(strategies.cases(), seed, numbers))
+
+    assert stream(1, range(10))[6:] == stream(1, range(6, 10)) != stream(2, range(6, 10))
+
+
+def test_the_largest_bounds_can_be_drawn():
+    largest = strategies.cases(strategies.instances(agents=50, goods=50))
+    assert max(len(case.instance.agents) for case in draw(largest, 0, range(30))) > 40
+
+
+@pytest.mark.parametrize("options", [{"agents": 0}, {"goods": 51}, {"ratio": 1}, {"ratio": "k"}])
+def test_bad_bounds_are_refused(options):
+    with pytest.raises(InputError, match="Give a"):
+        strategies.instances(**options)
