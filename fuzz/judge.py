@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import faulthandler
+import inspect
 import os
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from queue import Empty, SimpleQueue
 from types import FrameType
@@ -15,7 +18,7 @@ from typing import Self
 from fairwitness.engine.algorithm import Algorithm
 from fairwitness.engine.child import Child, Lost
 from fairwitness.engine.parcel import Parcel
-from fairwitness.engine.targets import SHIPPED, Target
+from fairwitness.engine.targets import SHIPPED, Target, target_name
 from fairwitness.fuzz.trials import Case, Demands, Trial, try_case
 from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.verdict import Kind, Violation
@@ -41,6 +44,8 @@ class Judge:
     ) -> None:
         if timeout is not None and not (isinstance(timeout, int | float) and 0 < timeout < 1e6):
             raise InputError(f"The timeout is {timeout!r}. Give a positive number of seconds.")
+        if not isinstance(loaded, Algorithm):
+            _check_signature(loaded, target_name(target))
         self.demands, self.chooses = demands, isinstance(loaded, Algorithm)
         self._timeout = None if any(loaded is own for own in SHIPPED.values()) else timeout
         self._target: Target | None = loaded
@@ -118,10 +123,26 @@ class _Sandbox:
         return result
 
 
+def _check_signature(function: Callable[..., object], name: str) -> None:
+    try:
+        inspect.signature(function).bind("valuations", "weights")
+    except TypeError:
+        raise InputError(
+            f"{name} takes the wrong arguments. Give a function of (valuations, weights)."
+        ) from None
+    except ValueError:
+        return  # Some built-in functions do not publish a signature.
+
+
+def _timed(trial: Trial, seconds: float) -> Trial:
+    """Note the time that was allowed, so that a replay allows it too."""
+    noted = (replace(v, details={**v.details, "timeout": seconds}) for v in trial.violations)
+    return trial._replace(violations=tuple(noted))
+
+
 def _hang(case: Case, seconds: float) -> Trial:
     message = f"The target did not finish within {seconds:g} s."
-    details = {"timeout": seconds}
-    return Trial(case, (Violation(Kind.NON_TERMINATION, HANG, message, details=details),))
+    return _timed(Trial(case, (Violation(Kind.NON_TERMINATION, HANG, message),)), seconds)
 
 
 # The rest runs in the sandbox.
@@ -157,7 +178,9 @@ def _try_in_time(target: Target, task: tuple[Case, Demands, float]) -> Trial:
         finally:
             _set_alarm(0, ring)
     faulthandler.cancel_dump_traceback_later()
-    return _hang(case, seconds) if overdue else trial
+    if overdue:
+        return _hang(case, seconds)
+    return _timed(trial, seconds) if seconds > DEFAULT_TIMEOUT else trial
 
 
 def _set_alarm(seconds: float, ring: signal._HANDLER) -> None:

@@ -7,8 +7,9 @@ from typing import Any
 
 from fairwitness.engine.counterexample import Counterexample
 from fairwitness.engine.targets import Target, load_target, target_name
-from fairwitness.fuzz.judge import DEFAULT_TIMEOUT, HANG, Judge
+from fairwitness.fuzz.judge import DEFAULT_TIMEOUT, Judge
 from fairwitness.fuzz.trials import Case, Demands, Trial
+from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.properties import parse_properties
 
 
@@ -25,15 +26,20 @@ class Unfinished(Counterexample):
 def rerun(saved: Counterexample, target: str | Target | None = None) -> Counterexample:
     """`saved` with the violations that it has today, or an `Unfinished` if that is undecided.
 
-    A hang and a dying process are violations with no round. A hang gets the time that it had.
+    A hang and a dying process are violations with no round. A case gets the time that it had.
     """
     target = saved.target if target is None else target
     demands = Demands(parse_properties(saved.require) if saved.require else (), saved.as_printed)
-    limits = (
-        v.details.get("timeout", DEFAULT_TIMEOUT) for v in saved.violations if v.claim == HANG
-    )
-    with Judge(target, load_target(target), demands, next(limits, DEFAULT_TIMEOUT)) as judge:
+    with Judge(target, load_target(target), demands, _timeout(saved)) as judge:
         return written_up(judge(Case(saved.instance, saved.choices)), target_name(target), demands)
+
+
+def _timeout(saved: Counterexample) -> float:
+    limits = filter(None, (found.details.get("timeout") for found in saved.violations))
+    try:
+        return float(limit := next(limits, DEFAULT_TIMEOUT))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"The saved timeout is {limit!r}. Give a number of seconds.") from None
 
 
 def written_up(trial: Trial, target: str, demands: Demands) -> Counterexample:

@@ -30,6 +30,14 @@ def test_json_is_one_document_whatever_the_target_prints(tmp_path):
     assert os.listdir(tmp_path) == ["loud.py"]
 
 
+def test_a_saved_hang_replays(tmp_path):
+    (tmp_path / "mine.py").write_text("def f(v, w):\n    while True:\n        pass\n")
+    done = cli("fuzz", "mine.py:f", "--examples", 1, "--timeout", 0.1, "--json", cwd=tmp_path)
+    replayed = cli("replay", json.loads(done.stdout)["counterexample"]["file"], cwd=tmp_path)
+    assert replayed.returncode == 1
+    assert "did not finish within 0.1 s" in replayed.stdout
+
+
 def test_bad_input_exits_with_2(tmp_path):
     done = cli("fuzz", "missing.py:f", "--seed", 1, cwd=tmp_path)
     assert done.returncode == 2

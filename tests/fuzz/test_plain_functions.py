@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from fairwitness import Counterexample, Instance, wefx
+from fairwitness import Counterexample, InputError, Instance, wefx
 from fairwitness.fuzz import fuzz
 from fairwitness.fuzz.rerun import Unfinished, rerun
 from tests.support import EXAMPLES
@@ -76,6 +76,16 @@ def test_a_malformed_result_is_a_finding(returned, fault):
 
 def test_giving_out_nothing_does_not_pass():
     assert claims(campaign(lambda v, w: [[] for _ in w], require="wefx")) == ["complete"]
+
+
+def test_a_function_of_other_arguments_is_refused():
+    with pytest.raises(InputError, match="valuations, weights"):
+        campaign(lambda valuations: [])
+
+
+def test_a_longer_timeout_is_saved_for_the_replay():
+    found = campaign(lambda v, w: None, timeout=60, examples=1).counterexample
+    assert rerun(found, lambda v, w: None).violations[0].details["timeout"] == 60
 
 
 def test_two_crashes_are_two_findings():
