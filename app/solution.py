@@ -64,9 +64,7 @@ class Solution:
 
     @property
     def verdict(self) -> Verdict:
-        if self.violations:
-            return Verdict.VIOLATED
-        return Verdict.UNDECIDED if self.undecided else Verdict.HOLDS
+        return Verdict.of(violated=self.violations, undecided=self.undecided)
 
     @property
     def rounds(self) -> int:

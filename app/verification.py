@@ -49,9 +49,7 @@ class Verification:
 
     @property
     def verdict(self) -> Verdict:
-        if self.violations:
-            return Verdict.VIOLATED
-        return Verdict.UNDECIDED if self.undecided else Verdict.HOLDS
+        return Verdict.of(violated=self.violations, undecided=self.undecided)
 
     @property
     def allocation(self) -> dict[str, list[str]] | None:

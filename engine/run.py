@@ -107,9 +107,7 @@ class Run:
     @property
     def verdict(self) -> Verdict:
         """Undecided until something breaks or the run halts."""
-        if self.violations:
-            return Verdict.VIOLATED
-        return Verdict.HOLDS if self.halted else Verdict.UNDECIDED
+        return Verdict.of(violated=self.violations, undecided=not self.halted)
 
     @property
     def bundles(self) -> list[list[int]]:

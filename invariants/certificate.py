@@ -52,8 +52,8 @@ def _check_wefx(instance: Instance, bundles: Bundles) -> Violation | None:
         liked = Counter(map(owners.__getitem__, likes))
         own = (sizes[agent] * low + liked[agent] * (high - low)) * over[agent]
         for other, count in (*liked.items(), (largest, liked[largest])):
-            if sizes[other] > 1 and other != agent:
-                rest = (sizes[other] - 1) * low + min(count, sizes[other] - 1) * (high - low)
+            if (kept := sizes[other] - 1) > 0 and other != agent:
+                rest = kept * low + (count if count < kept else kept) * (high - low)
                 if own * under[other] < rest * over[other] * under[agent]:
                     return _unfair(instance, bundles, "wefx", agent, other)
     return None

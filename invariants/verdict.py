@@ -15,6 +15,11 @@ class Verdict(StrEnum):
     VIOLATED = "violated"
     UNDECIDED = "undecided"
 
+    @classmethod
+    def of(cls, *, violated: object, undecided: object) -> Verdict:
+        """A violation stands even if the rest went undecided."""
+        return cls.VIOLATED if violated else cls.UNDECIDED if undecided else cls.HOLDS
+
 
 class Kind(StrEnum):
     """What sort of thing went wrong. Only `INVARIANT` can leave the result unharmed."""

@@ -71,7 +71,7 @@ class Check:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Ruling:
     """What checking one claim gave. `reason` explains a verdict that was not expected."""
 
     claim: Claim

@@ -50,9 +50,7 @@ class Exploration:
 
     @property
     def verdict(self) -> Verdict:
-        if self.findings:
-            return Verdict.VIOLATED
-        return Verdict.UNDECIDED if self.undecided else Verdict.HOLDS
+        return Verdict.of(violated=self.findings, undecided=self.undecided)
 
     @property
     def summary(self) -> str:

@@ -13,7 +13,7 @@ import z3
 from fairwitness.invariants.errors import InputError, Interrupted
 from fairwitness.invariants.verdict import Kind, Verdict, Violation, envelope
 from fairwitness.proofs.catalogue import select
-from fairwitness.proofs.claim import Answer, Finding
+from fairwitness.proofs.claim import Answer, Ruling
 from fairwitness.proofs.interrupts import ctrl_c_waits
 from fairwitness.proofs.prover import Prover
 
@@ -26,7 +26,7 @@ _LAYER_OF_LONG_SEARCHES = 3
 class Proofs:
     """Holds when every claim came out as expected: proved, or refuted if it is false as printed."""
 
-    claims: tuple[Finding, ...]
+    claims: tuple[Ruling, ...]
     quick: bool
     budget: int
 
@@ -40,10 +40,8 @@ class Proofs:
 
     @property
     def verdict(self) -> Verdict:
-        if self.violations:
-            return Verdict.VIOLATED
         undecided = any(found.verdict is Answer.UNDECIDED for found in self.claims)
-        return Verdict.UNDECIDED if undecided else Verdict.HOLDS
+        return Verdict.of(violated=self.violations, undecided=undecided)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -80,7 +78,7 @@ def prove(
         raise InputError(f"The number of jobs is {jobs!r}. Give a whole number from 1.")
     if smtlib is not None:
         _export(Path(smtlib), {})
-    findings: list[Finding] = []
+    findings: list[Ruling] = []
     try:
         for claim in chosen:
             if progress:
@@ -93,7 +91,7 @@ def prove(
     except KeyboardInterrupt:
         if not (rest := chosen[len(findings) :]):
             raise
-        findings += [Finding(c, Answer.UNDECIDED, "The run was interrupted.", quick) for c in rest]
+        findings += [Ruling(c, Answer.UNDECIDED, "The run was interrupted.", quick) for c in rest]
         raise Interrupted(Proofs(tuple(findings), quick, budget)) from None
     return Proofs(tuple(findings), quick, budget)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import z3
 
-from fairwitness.proofs.claim import Answer, Check, Claim, Finding, reworded
+from fairwitness.proofs.claim import Answer, Check, Claim, Ruling, reworded
 from fairwitness.proofs.finite import finite
 from fairwitness.proofs.market import Facts, k
 from fairwitness.proofs.smtlib import has_quantifier, script
@@ -35,7 +35,7 @@ class Prover:
         self._vacuity: list[Check] = []
         self._controls: list[Check] = []
 
-    def check(self) -> Finding:
+    def check(self) -> Ruling:
         began = time.perf_counter()
         try:
             self._claim.argue(self)
@@ -43,7 +43,7 @@ class Prover:
             self.obligation(f"the search ends, but {reason}", refuted=None)
         checks = tuple(self._obligations), tuple(self._vacuity), tuple(self._controls)
         seconds = time.perf_counter() - began
-        return Finding(self._claim, *self._verdict(), self.quick, seconds, *checks, self.evidence)
+        return Ruling(self._claim, *self._verdict(), self.quick, seconds, *checks, self.evidence)
 
     def _verdict(self) -> tuple[Answer, str]:
         expected = self._claim.expected

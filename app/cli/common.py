@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
@@ -22,17 +23,9 @@ OUR_FAULT = 4
 AnyResult = TypeVar("AnyResult", bound=Result)
 
 
-def _usable_report(path: Path | None) -> Path | None:
-    prepare_outputs(path)
-    return path
-
-
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 ReportOption = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="FILE", help="Write a report: .html, .md or .tex.", callback=_usable_report
-    ),
+    Path | None, typer.Option(metavar="FILE", help="Write a report: .html, .md or .tex.")
 ]
 AsPrintedOption = Annotated[
     bool, typer.Option("--as-printed", help="Check the paper's wording, not the amended claims.")
@@ -72,7 +65,9 @@ def prepare_outputs(
 def even_if_interrupted(compute: Callable[[], AnyResult]) -> AnyResult:
     """The result, or on Ctrl-C whatever had been found by then."""
     try:
-        return compute()
+        # What a user's target prints must stay out of the result.
+        with redirect_stdout(sys.stderr):
+            return compute()
     except Interrupted as interrupted:
         return cast(AnyResult, interrupted.result)
 
@@ -87,10 +82,11 @@ def conclude(
         else:
             show(result)
         sys.stdout.flush()
-    finally:
-        # Also when the reader of the output has gone, as `head` does.
-        if report:
-            _write_report(result, report)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. The verdict and the report still stand.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if report:
+        _write_report(result, report)
     raise typer.Exit(EXIT_CODES[result.verdict])
 
 

@@ -25,7 +25,7 @@ from fairwitness.invariants.verdict import FORMAT
 from fairwitness.text import counted
 
 if TYPE_CHECKING:
-    from fairwitness.proofs.claim import Claim, Finding
+    from fairwitness.proofs.claim import Claim, Ruling
     from fairwitness.proofs.prove import Proofs
 
 _STYLES = {"proved": "green", "refuted": "red", "undecided": "yellow"}
@@ -99,12 +99,12 @@ def _show(result: Proofs) -> None:
     terminal.show_verdict(result.verdict, f"{counted(len(result.claims), 'claim')}: {summary}.")
 
 
-def _verdict(found: Finding) -> str:
+def _verdict(found: Ruling) -> str:
     as_expected = found.verdict == found.claim.expected == "refuted"
     return "refuted as expected" if as_expected else found.verdict.value
 
 
-def _show_finding(found: Finding, assumes: list[int]) -> None:
+def _show_finding(found: Ruling, assumes: list[int]) -> None:
     claim, verdict = found.claim, _verdict(found)
     heading = f"{claim.name} ({claim.source}): {verdict}, {found.seconds:.2f} s"
     terminal.say(heading, f"bold {_STYLES.get(verdict, 'cyan')}")

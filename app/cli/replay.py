@@ -6,7 +6,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairwitness.cli.common import JsonOption, ReportOption, conclude, prepare_outputs
+from fairwitness.cli.common import (
+    JsonOption,
+    ReportOption,
+    conclude,
+    even_if_interrupted,
+    prepare_outputs,
+)
 from fairwitness.cli.solution import show_instance, show_run
 from fairwitness.cli.terminal import progress, say, show_verdict, show_violations
 
@@ -30,7 +36,7 @@ def replay(
 
     prepare_outputs(report, inputs=[file])
     with progress() as update:
-        result = replaying.replay(file, target=target, progress=update)
+        result = even_if_interrupted(lambda: replaying.replay(file, target=target, progress=update))
     conclude(result, _show, as_json, report)
 
 

@@ -53,7 +53,7 @@ def solve(
     from fairwitness import solving
     from fairwitness.formats.allocation import check_allocation_path, write_allocation
 
-    prepare_outputs(report, output, trace, inputs=[file, weights])
+    prepare_outputs(report, output, trace, inputs=[file, weights, algorithm.rpartition(":")[0]])
     if output:
         check_allocation_path(output)
     with progress() as update:

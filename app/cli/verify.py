@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from fairwitness.cli.common import JsonOption, ReportOption, conclude
+from fairwitness.cli.common import JsonOption, ReportOption, conclude, prepare_outputs
 from fairwitness.cli.reading import (
     DecimalOption,
     EncodingOption,
@@ -18,22 +18,12 @@ from fairwitness.cli.reading import (
 )
 from fairwitness.cli.terminal import say, show_table, show_verdict, show_violations, warn
 from fairwitness.invariants.verdict import Verdict
-from fairwitness.text import counted, listing
+from fairwitness.text import PROPERTIES, counted, listing
 
 if TYPE_CHECKING:
     from fairwitness.invariants.properties import PropertyResult
     from fairwitness.verification import Verification
 
-_MEANINGS = {
-    "complete": ("complete", "every good is given once"),
-    "wef": ("WEF", "no envy"),
-    "wef1": ("WEF1", "no envy, up to one good"),
-    "wefx": ("WEFX", "no envy, up to any good"),
-    "weq1": ("WEQ1", "equally well off, up to one good"),
-    "weqx": ("WEQX", "equally well off, up to any good"),
-    "equilibrium": ("equilibrium", "at the saved prices, all hold their best buys"),
-    "fpo": ("fPO", "no fractional trade improves on it"),
-}
 _MOVES_SHOWN = 10
 
 
@@ -66,6 +56,7 @@ def verify(
     """Re-check a saved result, or audit anyone's allocation. The path - is standard input."""
     from fairwitness import verification
 
+    prepare_outputs(report, inputs=[file, allocation, weights])
     result = verification.verify(
         file,
         allocation,
@@ -97,7 +88,7 @@ def _show(result: Verification) -> None:
     show_table(
         ("Property", "Meaning", "Answer", "Required"),
         (
-            (*_MEANINGS[name], answer, "yes" if name in result.required else "")
+            (*PROPERTIES[name], answer, "yes" if name in result.required else "")
             for name, answer in answers.items()
         ),
     )
@@ -109,7 +100,7 @@ def _show(result: Verification) -> None:
         Verdict.VIOLATED: (tuple(violation.claim for violation in result.violations), "{}."),
         Verdict.UNDECIDED: (result.undecided, "{} could not be checked."),
     }[result.verdict]
-    show_verdict(result.verdict, ending.format(", ".join(_MEANINGS[name][0] for name in names)))
+    show_verdict(result.verdict, ending.format(", ".join(PROPERTIES[name][0] for name in names)))
 
 
 def _show_evidence(found: PropertyResult) -> None:

@@ -7,7 +7,8 @@ from collections.abc import Iterable
 from fairwitness.invariants.fairness import NOTIONS
 from fairwitness.reports import tables
 from fairwitness.reports.document import Answer, Cell, Report, Section, Table, Text
-from fairwitness.reports.failures import PROPERTIES, headline, title_of, what_broke
+from fairwitness.reports.failures import headline, title_of, what_broke
+from fairwitness.text import PROPERTIES
 from fairwitness.verification import Verification
 
 

@@ -7,18 +7,8 @@ from collections.abc import Sequence
 from fairwitness.invariants.claims import PROOFS
 from fairwitness.invariants.verdict import Kind, Violation
 from fairwitness.reports.document import Block, Failure, Section, Table
-from fairwitness.text import counted
+from fairwitness.text import PROPERTIES, counted
 
-PROPERTIES = {
-    "complete": ("complete", "Every good is given once."),
-    "wef": ("WEF", "Per unit of weight, nobody envies anyone."),
-    "wef1": ("WEF1", "Per unit of weight, nobody envies a bundle without its best good."),
-    "wefx": ("WEFX", "Per unit of weight, nobody envies a bundle without any one of its goods."),
-    "weq1": ("WEQ1", "Per unit of weight, nobody is worse off than another without her best good."),
-    "weqx": ("WEQX", "Per unit of weight, nobody is worse off than another without any one good."),
-    "equilibrium": ("equilibrium", "At these prices, everyone holds only her best buys."),
-    "fpo": ("fPO", "No trade, even of parts of goods, helps someone and harms nobody."),
-}
 CLAIMS = {claim.name: claim for proof in PROOFS.values() for claim in proof.claims}
 STATEMENTS = {
     **{name: claim.statement for name, claim in CLAIMS.items()},

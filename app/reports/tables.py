@@ -21,8 +21,7 @@ from fairwitness.reports.document import (
     Text,
     Value,
 )
-from fairwitness.reports.failures import PROPERTIES
-from fairwitness.text import counted, listing
+from fairwitness.text import PROPERTIES, counted, listing
 
 _MATRIX_AGENTS, _MATRIX_GOODS, _MATRIX_NAME = 20, 16, 60
 _ALL_AGENTS_UP_TO = 250

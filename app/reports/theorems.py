@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 from fairwitness.engine.counterexample import Counterexample
 from fairwitness.invariants.verdict import Verdict
-from fairwitness.proofs.claim import Check, Finding
+from fairwitness.proofs.claim import Check, Ruling
 from fairwitness.proofs.prove import Proofs
 from fairwitness.reports.cases import brief_section
 from fairwitness.reports.document import Answer, Cell, Report, Section, Table
@@ -40,14 +40,14 @@ def proofs_report(proofs: Proofs) -> Report:
     return Report(proofs.verdict, subject, headline, lead, sections, notes)
 
 
-def _answer(found: Finding) -> Answer:
+def _answer(found: Ruling) -> Answer:
     word = found.verdict.value
     if found.verdict is not found.claim.expected:
         return Answer(Verdict.UNDECIDED if word == "undecided" else Verdict.VIOLATED, word)
     return Answer(Verdict.HOLDS, "refuted as expected" if word == "refuted" else word)
 
 
-def _claims(claims: Iterable[Finding], assumed: list[str]) -> Table:
+def _claims(claims: Iterable[Ruling], assumed: list[str]) -> Table:
     rows: list[list[Cell]] = []
     for found in claims:
         claim = found.claim
@@ -57,7 +57,7 @@ def _claims(claims: Iterable[Finding], assumed: list[str]) -> Table:
     return Table(["Claim", "Statement", "Scope", "Answer"], rows)
 
 
-def _checks(claims: Iterable[Finding]) -> Table:
+def _checks(claims: Iterable[Ruling]) -> Table:
     rows = [
         [
             found.claim.name,

@@ -181,3 +181,11 @@ def test_the_variants_command_lists_every_shipped_target():
     }
     assert listed["own-good"]["changed"] == ["transfer_good"]
     assert all(name in cli("variants").stdout for name in ("gm21", "any-start"))
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_does_not_change_the_verdict(flags):
+    command = [sys.executable, "-m", "fairwitness", "solve", ESTATE, *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

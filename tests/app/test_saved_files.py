@@ -1,0 +1,74 @@
+"""What was saved once keeps opening, and what is saved today matches its schema."""
+
+import json
+from importlib.resources import files
+
+import pytest
+from jsonschema import Draft202012Validator, ValidationError
+from referencing import Registry, Resource
+
+from fairwitness import explore, fuzz, prove, replay, solve, verify
+from tests.support import EXAMPLES, ROOT
+
+SAVED = ROOT / "tests" / "saved" / "format-1"
+SCHEMAS = {
+    path.name: json.loads(path.read_text(encoding="utf-8"))
+    for path in (files("fairwitness") / "schemas").iterdir()
+}
+ESTATE = EXAMPLES / "estate.csv"
+
+
+def validate(document, kind):
+    registry = Registry().with_resources((n, Resource.from_contents(s)) for n, s in SCHEMAS.items())
+    Draft202012Validator(SCHEMAS[f"{kind}.schema.json"], registry=registry).validate(document)
+
+
+def test_a_saved_result_verifies():
+    assert verify(SAVED / "result.json").verdict == "holds"
+
+
+@pytest.mark.parametrize("name", ["allocation.csv", "allocation.json"])
+def test_a_saved_allocation_verifies(name):
+    assert verify(SAVED / "result.json", SAVED / name).verdict == "holds"
+
+
+def test_a_saved_trace_replays():
+    assert replay(SAVED / "trace.jsonl").verdict == "holds"
+
+
+@pytest.mark.parametrize("name", ["counterexample.json", "exploration.json"])
+def test_a_saved_counterexample_is_reproduced(name):
+    result = replay(SAVED / name)
+    assert (result.verdict, result.reproduced) == ("violated", True)
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: solve(ESTATE),
+        lambda: solve(EXAMPLES / "loop.csv", algorithm="gm21"),
+        lambda: solve(ESTATE, algorithm="no-raise"),
+        lambda: verify(solve(ESTATE)),
+        lambda: verify(EXAMPLES / "ratings.csv", EXAMPLES / "ratings-allocation.csv"),
+        lambda: replay(SAVED / "trace.jsonl"),
+        lambda: replay(SAVED / "counterexample.json"),
+        lambda: fuzz("lax-stop", examples=100, seed=1, corpus=None),
+        lambda: explore("any-good", agents=2, goods=3, ratio="any"),
+        lambda: prove("observation-1"),
+    ],
+)
+def test_a_result_matches_the_schema(make):
+    document = json.loads(json.dumps(make().to_json()))
+    validate(document, "result")
+    del document["verdict"]
+    with pytest.raises(ValidationError):
+        validate(document, "result")
+
+
+def test_a_trace_matches_the_schema(tmp_path):
+    solve(ESTATE, choices=[1] * 8, trace=tmp_path / "trace.jsonl")
+    for path in (tmp_path / "trace.jsonl", SAVED / "trace.jsonl"):
+        for line in map(json.loads, path.read_text().splitlines()):
+            validate(line, "trace")
+            with pytest.raises(ValidationError):
+                validate({**line, "extra": 1}, "trace")
