@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from fairwitness.solving import solve
     from fairwitness.verification import verify
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Algorithm",
     "Choose",

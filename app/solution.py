@@ -10,11 +10,11 @@ from functools import cached_property
 from typing import Any
 
 from fairwitness.engine.algorithm import Algorithm
-from fairwitness.engine.counterexample import result_is_wrong
+from fairwitness.engine.counterexample import fault_in_result, result_is_wrong
 from fairwitness.engine.run import Run
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.steps import Step
-from fairwitness.invariants.verdict import Kind, Verdict, Violation, envelope
+from fairwitness.invariants.verdict import Verdict, Violation, envelope
 from fairwitness.text import counted
 
 
@@ -109,8 +109,7 @@ class Solution:
         if self.verdict is Verdict.UNDECIDED:
             return f"{self.undecided}."
         if self.result_is_wrong:
-            wrong = any(violation.kind is Kind.OUTCOME for violation in self.violations)
-            return "the result is wrong." if wrong else "the run gives no valid result."
+            return f"{fault_in_result(self.violations) or 'the run gives no valid result'}."
         if self.result_is_wrong is None:
             return f"a claim broke, and the result is unknown: {self.undecided}."
         return f"a claim broke, but the result did not suffer: it is certified {promise}."

@@ -15,8 +15,6 @@ from fairwitness.formats.trace import writing_trace
 from fairwitness.invariants.errors import Interrupted
 from fairwitness.solution import Solution
 
-_ROUNDS_BETWEEN_REPORTS = 64
-
 
 def solve(
     source: Source,
@@ -51,7 +49,7 @@ def solve(
             for played in run:
                 if write:
                     write(played)
-                if progress and played.step and played.number % _ROUNDS_BETWEEN_REPORTS == 0:
+                if progress and played.step:
                     progress(f"Checked round {played.number:,} ({played.step.kind})")
         except KeyboardInterrupt:
             unfinished = Solution.of(run, name, reading.notes, "the run was interrupted")

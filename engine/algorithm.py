@@ -133,6 +133,13 @@ class Algorithm:
         raise InputError(f"In the algorithm {self.name}, {reason}.")
 
 
+def answered(answer: object) -> bool:
+    """The answer of a yes-or-no rule. None is a forgotten `return`, and must not pass for no."""
+    if answer is None:
+        raise TypeError("a test returned None; return True or False")
+    return bool(answer)
+
+
 def _parameters(rule: object) -> list[str]:
     parameters = inspect.signature(rule).parameters.values() if callable(rule) else ()
     return [p.name for p in parameters if p.default is p.empty and p.kind < p.VAR_POSITIONAL]

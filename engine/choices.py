@@ -91,7 +91,7 @@ class EveryWay:
     def __call__(
         self, options: Iterable[Option], what: str = "option", order: Order[Option] | None = None
     ) -> Option:
-        listed = list(options)
+        listed = list(iter(options))  # Without iter, a lazy sequence would be counted first.
         if not listed:
             raise Stuck(what)
         self.picks.append(picked := listed[self.branch(len(listed))])

@@ -15,6 +15,14 @@ def result_is_wrong(violations: Iterable[Violation]) -> bool:
     return any(violation.kind is not Kind.INVARIANT for violation in violations)
 
 
+def fault_in_result(violations: Iterable[Violation]) -> str:
+    """What is wrong with the result, if there is one. Bad prices need not mean a bad allocation."""
+    claims = {violation.claim for violation in violations if violation.kind is Kind.OUTCOME}
+    if claims == {"equilibrium"}:
+        return "the allocation is fair, but its prices are wrong, so they do not certify fPO"
+    return "the result is wrong" if claims else ""
+
+
 @dataclass(frozen=True)
 class Counterexample:
     """`require` lists the properties asked of the result, where the user named them."""

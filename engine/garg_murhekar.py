@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from fairwitness.engine.algorithm import Algorithm, Rules
+from fairwitness.engine.algorithm import Algorithm, Rules, answered
 from fairwitness.engine.choices import Choose
 from fairwitness.engine.liu_zhang import all_their_goods, big_spender, least_spender, no_envy
 from fairwitness.engine.market import Market
@@ -21,7 +21,7 @@ def step(market: Market, rules: Rules, choose: Choose) -> Step:
     if not outside:
         return Halt()
     big = choose(rules.big(market, outside), "big spender")
-    if rules.stop(market, least, big):
+    if answered(rules.stop(market, least, big)):
         return Halt()
     return RaisePrices(component, tuple(rules.rise(market, component)), least, big)
 

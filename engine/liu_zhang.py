@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
-from fairwitness.engine.algorithm import Algorithm, Rules
+from fairwitness.engine.algorithm import Algorithm, Rules, answered
 from fairwitness.engine.choices import Choose
 from fairwitness.engine.graph import Path
 from fairwitness.engine.market import Market
@@ -42,7 +42,7 @@ def _transfer(market: Market, rules: Rules, choose: Choose) -> Transfer | None:
         least, big = rise.least, rise.big
     else:
         least, big = _least_and_big(market, rules, choose, market.groups[market.rises - 1])
-    if not rules.keep_transferring(market, least, big):
+    if not answered(rules.keep_transferring(market, least, big)):
         return None
     good = choose(rules.transfer_good(market, big, least), "good for the big agent to give")
     return Transfer(big, least, good)
@@ -54,7 +54,7 @@ def _raise_or_halt(market: Market, rules: Rules, choose: Choose) -> RaisePrices 
         return Halt()
     group = market.groups[market.rises]
     least, big = _least_and_big(market, rules, choose, group)
-    if rules.stop(market, least, big):
+    if answered(rules.stop(market, least, big)):
         return Halt()
     return RaisePrices(group, tuple(rules.rise(market, group)), least, big)
 
@@ -66,23 +66,23 @@ def _least_and_big(
     return least, choose(rules.big(market, market.agents), "big agent")
 
 
-def poorest_starts(market: Market) -> Iterator[Path]:
+def poorest_starts(market: Market) -> Iterable[Path]:
     """Any path whose start envies its end, from the poorest agent who has such a path."""
     return market.improving_paths()
 
 
-def cheapest_good(market: Market, taker: int, offers: Iterator[int]) -> Iterable[int]:
+def cheapest_good(market: Market, taker: int, offers: Sequence[int]) -> Iterable[int]:
     """Of the goods that could cross an edge, which come cheapest first, a cheapest one."""
     for _, cheapest in groupby(offers, market.level):
         return market.conflict_free_first(taker, cheapest)
     return ()
 
 
-def least_spender(market: Market, among: Collection[int]) -> Iterator[int]:
+def least_spender(market: Market, among: Collection[int]) -> Iterable[int]:
     return market.least_spenders(among)
 
 
-def big_spender(market: Market, among: Collection[int]) -> Iterator[int]:
+def big_spender(market: Market, among: Collection[int]) -> Iterable[int]:
     return market.big_spenders(among)
 
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain
 
 from fairwitness.engine import graph
 from fairwitness.engine.choices import unwanted_last
 from fairwitness.engine.graph import Path
+from fairwitness.engine.lazy import Lazy
 from fairwitness.engine.state import NOBODY, Region, State
 from fairwitness.invariants.amounts import Units
 from fairwitness.invariants.ranking import Ranking
@@ -19,7 +20,7 @@ class Market:
     """A read-only view of a run's present state.
 
     Agents and goods are indices. Numbers are exact; under `explore --ratio any` they are symbolic
-    and support the same arithmetic and comparisons. Whatever yields several answers does so lazily.
+    and support the same arithmetic and comparisons. Sequences are lazy, and good for this round.
     """
 
     __slots__ = ("_state",)
@@ -63,10 +64,10 @@ class Market:
         owner = self._state.owners[good]
         return None if owner == NOBODY else owner
 
-    def bundle(self, agent: int) -> Iterator[int]:
+    def bundle(self, agent: int) -> Sequence[int]:
         """Her goods, cheapest first."""
         shelves = self._state.shelves[agent]
-        return chain.from_iterable([shelves[level] for level in sorted(shelves)])
+        return Lazy(chain.from_iterable, [shelves[level] for level in sorted(shelves)])
 
     def level(self, good: int) -> int:
         """The power of k that is the good's price."""
@@ -96,16 +97,14 @@ class Market:
         """Whether `spending(agent) < hat(other)`."""
         return self._state.own[agent] < self._state.hat[other]
 
-    def least_spenders(self, among: Iterable[int]) -> Iterator[int]:
-        return self._best("least", self._state.own, among)
+    def least_spenders(self, among: Iterable[int]) -> Sequence[int]:
+        return Lazy(self._best, "least", self._state.own, _frozen(among))
 
-    def big_spenders(self, among: Iterable[int]) -> Iterator[int]:
+    def big_spenders(self, among: Iterable[int]) -> Sequence[int]:
         """The agents with the largest p̂."""
-        return self._best("big", self._state.hat, among)
+        return Lazy(self._best, "big", self._state.hat, _frozen(among))
 
-    def _best(self, role: str, amounts: list[Units], among: Iterable[int]) -> Iterator[int]:
-        if not isinstance(among, tuple | range):
-            among = tuple(among)
+    def _best(self, role: str, amounts: list[Units], among: Sequence[int]) -> Iterator[int]:
         if not among:
             return
         state = self._state
@@ -119,12 +118,12 @@ class Market:
 
     # The MBB graph
 
-    def offers(self, giver: int, taker: int, arriving: int | None = None) -> Iterator[int]:
+    def offers(self, giver: int, taker: int, arriving: int | None = None) -> Sequence[int]:
         """The giver's goods that are MBB for the taker, cheapest first.
 
         `arriving` is a good that the giver will have received earlier in the same round.
         """
-        return graph.offers(self._state, giver, taker, arriving)
+        return Lazy(graph.offers, self._state, giver, taker, arriving)
 
     def neighbours(self, agent: int) -> list[int]:
         """The other agents who hold a good that is MBB for her."""
@@ -134,13 +133,13 @@ class Market:
         """She and everyone to whom she has an MBB path."""
         return tuple(sorted([agent, *graph.Search(self._state, agent)]))
 
-    def paths(self, start: int, ends: Callable[[int], bool]) -> Iterator[Path]:
+    def paths(self, start: int, ends: Callable[[int], bool]) -> Sequence[Path]:
         """Every simple MBB path from `start` to an agent that `ends` accepts, shortest first."""
-        return graph.paths(self._state, start, ends)
+        return Lazy(graph.paths, self._state, start, ends)
 
-    def improving_paths(self) -> Iterator[Path]:
+    def improving_paths(self) -> Sequence[Path]:
         """The paths whose start envies their end, from the poorest starts that have one."""
-        return graph.improving_paths(self._state)
+        return Lazy(graph.improving_paths, self._state)
 
     def split_into_groups(self, pick: Callable[[Iterable[int]], int]) -> tuple[Path, ...]:
         """Again and again, group a least spender with all she reaches. `pick` settles ties."""
@@ -181,6 +180,10 @@ class Market:
     def is_raised(self, agent: int) -> bool:
         return agent in self._state.raised
 
-    def gained(self, agent: int) -> Iterator[int]:
+    def gained(self, agent: int) -> Sequence[int]:
         """Her goods that she did not hold when the groups were formed."""
-        return iter(self._state.gained[agent])
+        return Lazy(iter, self._state.gained[agent])
+
+
+def _frozen(agents: Iterable[int]) -> Sequence[int]:
+    return agents if type(agents) is tuple or type(agents) is range else tuple(agents)

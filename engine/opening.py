@@ -48,7 +48,7 @@ def _best_first(draft: State, market: Market, good: int, allowed: Iterable[int])
 def _poorest_first(draft: State, market: Market, allowed: Iterable[int]) -> Iterator[int]:
     own = draft.own
     if allowed is draft.agents:
-        first = next(market.least_spenders(draft.agents))
+        first = market.least_spenders(draft.agents)[0]
     elif allowed := tuple(allowed):
         first = min(allowed, key=own.__getitem__)
     else:

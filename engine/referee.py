@@ -79,11 +79,13 @@ class _Referee:
                 return "the path rule does not offer this path"
         elif not market.envies(path[0], path[-1]):
             return "the path's start does not envy its end"
-        elif market.spending(next(market.improving_paths(), path)[0]) < market.spending(path[0]):
+        elif market.spending(next(iter(market.improving_paths()), path)[0]) < market.spending(
+            path[0]
+        ):
             return "a poorer agent has a path"
         arriving = None
         for good, giver, taker in step.moves:
-            if next(market.offers(giver, taker), None) is None:
+            if not market.offers(giver, taker):
                 return "the path uses an edge that is not in the MBB graph"
             if good not in rules.path_good(market, taker, market.offers(giver, taker, arriving)):
                 return f"{self._state.instance.goods[good]} may not cross its edge of the path"
@@ -163,6 +165,6 @@ class _Referee:
         # Comparing amounts saves walking through thousands of ties.
         return (
             state.group_of[least] == state.group_of[group[0]]
-            and state.own[least] == state.own[next(poorest)]
-            and state.hat[big] == state.hat[next(biggest)]
+            and state.own[least] == state.own[poorest[0]]
+            and state.hat[big] == state.hat[biggest[0]]
         )

@@ -55,6 +55,11 @@ class Run:
         monitor: MonitorName = "incremental",
         max_rounds: int | None = None,
     ) -> None:
+        if not (isinstance(instance, Instance) and isinstance(algorithm, Algorithm)):
+            raise InputError(
+                "A Run takes an Instance and an Algorithm, as in "
+                "Run(read_instance(values).instance, wefx)."
+            )
         if monitor not in _MONITORS:
             raise InputError(f"There is no monitor {monitor!r}. Use {' or '.join(_MONITORS)}.")
         if not algorithm.weighted and len(set(instance.weights)) > 1:

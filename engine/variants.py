@@ -5,14 +5,14 @@ They use only what a user's own file can import from `fairwitness`.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 
 from fairwitness.engine.liu_zhang import wefx
 from fairwitness.engine.market import Market
 
 
-def any_offer(market: Market, taker: int, offers: Iterator[int]) -> Iterable[int]:
+def any_offer(market: Market, taker: int, offers: Sequence[int]) -> Iterable[int]:
     return offers
 
 

@@ -42,10 +42,8 @@ class Comparison:
     right: str
 
     def __str__(self) -> str:
-        return (
-            f"{self.left_label} {self.relation} {self.right_label} fails: "
-            f"the left side is {self.left}, the right side is {self.right}"
-        )
+        claim = f"{self.left_label} {self.relation} {self.right_label}"
+        return f"Expected {claim}, but they are {self.left} and {self.right}"
 
 
 @dataclass(frozen=True)

@@ -127,10 +127,11 @@ class Witnesses:
         )  # fmt: skip
 
     def same_group(self, least: int, big: int) -> Witness:
+        _, group = self._group(big)
         return self._witness(
             f"The least agent, {self._agent[least]}, is in the group of the big one, "
             f"{self._agent[big]}.",
-            self._group(least), "≠", self._group(big), [least, big],
+            ("the least agent's group", group), "≠", ("the big agent's", group), [least, big],
         )  # fmt: skip
 
     def raised_out_of_turn(self) -> Witness:
@@ -143,10 +144,10 @@ class Witnesses:
         return self._witness(message, raised, relation, due, groups[rises[-1]][:1])
 
     def raised_after_acting(self, agent: int) -> Witness:
-        acted = "been the big agent" if agent in self._books.been_big else "traded"
+        acted = "the big agent" if agent in self._books.been_big else "a taker"
         return self._witness(
-            f"{self._agent[agent]} is raised after she has {acted}.",
-            (f"she has {acted}", "yes"), "=", ("the claim", "no"), [agent],
+            f"{self._agent[agent]} is raised after she has been {acted}.",
+            ("her part so far", acted), "=", ("the part allowed", "none"), [agent],
         )  # fmt: skip
 
     def nothing_gained(self, giver: int) -> Witness:

@@ -6,10 +6,12 @@ import gc
 import io
 import sys
 import traceback
-from importlib import import_module
+from typing import Annotated
 
 import typer
 
+from fairwitness import __version__
+from fairwitness.cli import explore, fuzz, prove, replay, solve, variants, verify
 from fairwitness.cli.common import BAD_INPUT, EXIT_CODES, OUR_FAULT
 from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.verdict import Verdict
@@ -25,17 +27,32 @@ app = typer.Typer(
 )
 
 
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"fairwitness {__version__}")
+        raise typer.Exit
+
+
 @app.callback()
-def _options() -> None:
-    pass
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """typer takes the options that come before a command from this signature."""
 
 
-for _name in ("solve", "verify", "replay", "fuzz", "explore", "prove", "variants"):
-    try:
-        app.command(_name)(getattr(import_module(f"fairwitness.cli.{_name}"), _name))
-    except ModuleNotFoundError as _missing:
-        if _missing.name != f"fairwitness.cli.{_name}":
-            raise
+for _command in (
+    solve.solve,
+    verify.verify,
+    replay.replay,
+    fuzz.fuzz,
+    explore.explore,
+    prove.prove,
+    variants.variants,
+):
+    app.command()(_command)
 
 _INTERRUPTED = 130
 

@@ -69,6 +69,8 @@ def explore(
 
 
 def _show(result: Exploration) -> None:
+    from fairwitness.engine.counterexample import fault_in_result
+
     say(f"{result.target}, {result.scope}", "bold")
     searched = counted(sum(size.searched for size in result.sizes), "instance")
     states = counted(sum(size.states for size in result.sizes), "state")
@@ -93,6 +95,8 @@ def _show(result: Exploration) -> None:
         if finding.condition:
             say(f"With these likes, some run fails exactly when: {finding.condition}")
         show_violations(finding.violations)
+        if fault := fault_in_result(finding.violations):
+            say(f"So {fault}.")
     if result.findings:
         say("To replay it, save the output of --json and give that file to fairwitness replay.")
     say()

@@ -16,7 +16,7 @@ ThresholdOption = Annotated[
     str | None, typer.Option(metavar="X", help="Count ratings of X and above as high.")
 ]
 WeightsOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Weights: a table of agent, weight, or JSON.")
+    Path | None, typer.Option(metavar="FILE", help="A table or JSON of weights; or a list: 2,1.")
 ]
 EncodingOption = Annotated[
     str | None, typer.Option(metavar="NAME", help="The encoding, if not Unicode, as in cp1252.")

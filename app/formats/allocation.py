@@ -93,6 +93,9 @@ def _from_document(document: object, place: str, agents: Names, goods: Names) ->
         if named is None:
             raise InputError(f"{at}: {quoted(given)} is not a list of goods. {_SHAPES}")
         check_limit("goods", count := count + len(named), place)
+        if goods.names[:1] == ("g1",):
+            # Goods that were given no names may go by index, as a plain function returns them.
+            named = [f"g{good + 1}" if type(good) is int and good >= 0 else good for good in named]
         bundles[agent] = goods.find_all(named, at)
     return bundles
 

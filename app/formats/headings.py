@@ -13,11 +13,23 @@ Headings = tuple[str, ...]
 MEMBER_NUMBER = ("member #",)
 AGENT = (
     *("agent", "bidder", "reviewer", "member name", "email", *MEMBER_NUMBER, "member"),
-    *("voter", "person", "heir", "student", "user", "name"),
+    *(
+        "voter",
+        "person",
+        "heir",
+        "student",
+        "user",
+        "name",
+        "your name",
+        "full name",
+        "email address",
+    ),
 )
 GOOD = ("good", "submission #", "submission", "paper", "item")
 BID = ("bid", "preference", "value", "valuation", "rating", "score", "utility")
 WEIGHT = ("weight", "entitlement")
+WEIGHT_OR_GOOD = ("share",)
+SERIAL = ("id", "#", "index", "timestamp")
 CONFLICT = ("conflict",)
 REMARKS = ("remark", "comment", "note")
 TOTAL = ("total", "sum")

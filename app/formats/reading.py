@@ -50,9 +50,13 @@ class Loaded:
 
     @classmethod
     def of(cls, source: object, name: str, options: ReadOptions) -> Loaded:
+        if isinstance(source, Reading):
+            return cls(name, source.instance)
         if not isinstance(source, str | PathLike):
             return cls(name, source)
         file = File.read(source, options.get("encoding"))
+        if file.data.startswith(b'{"format": 1, "trace"'):
+            raise InputError(f"{file.name}: this is a trace. Give it to replay.")
         return cls(file.name, file.json() if file.is_json else file)
 
 

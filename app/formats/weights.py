@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from os import PathLike
@@ -54,6 +56,11 @@ def read_weights(agents: Sequence[str], options: ReadOptions) -> tuple[Fraction,
     given = options["weights"]
     if not isinstance(given, str | PathLike):
         return weights_of(agents, given, "weights")
+    if not os.path.exists(given):
+        if (text := os.fspath(given)) == "equal":
+            return (Fraction(1),) * len(agents)
+        if re.fullmatch(r"[\d./]+(,[\d./]+)+", text):
+            return weights_of(agents, text.split(","), "--weights", ".")
     file = File.read(given, options.get("encoding"))
     if not file.is_json:
         return _from_table(agents, file, options)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import compress, count
 
@@ -16,6 +17,7 @@ from fairwitness.formats.weights import weight_at
 from fairwitness.invariants.errors import InputError
 from fairwitness.text import listing
 
+_UNIT = re.compile(r"\(.*\)$|%$")
 _LAYOUT = "Put the goods' names in the first row, and the agents' in a column headed 'agent'."
 
 
@@ -27,21 +29,31 @@ class _Columns:
         self.header = header = list(map(tidy, top[0][1]))
         plain = list(map(headings.plain, header))
         people = headings.positions(plain, headings.AGENT)
-        self.agent = people[0] if people and header[left] else left
-        self.weight = headings.find_column(header, headings.WEIGHT, place)
+
+        def is_text(at: int) -> bool:
+            return not any(looks_like_value(cells[at]) for _, cells in top[1:] if at < len(cells))
+
+        self.agent = people[0] if people and (header[left] or is_text(people[0])) else left
+        self.weight = headings.find_column(
+            [_UNIT.sub("", h) for h in header], headings.WEIGHT, place
+        )
+        for at in headings.positions(plain, headings.WEIGHT_OR_GOOD) if self.weight is None else ():
+            raise InputError(
+                f"{place}: {header[at]!r} could be the weights or a good. "
+                "Head it 'weight', or give the good a longer name."
+            )
         if self.agent == self.weight:
             raise InputError(f"{place}: the first column holds weights. {_LAYOUT}")
         if headings.is_heading(header[self.agent], headings.GOOD):
             raise InputError(f"{place}: the rows seem to be goods. Transpose the table. {_LAYOUT}")
         if totals := headings.positions(plain, headings.TOTAL):
             raise InputError(f"{place}: {header[totals[0]]!r} seems to be no good. Remove it.")
-        self.unnamed = [at for at, name in enumerate(header) if not name and at != self.agent]
-        self.unused = [
-            at
-            for at in (*people, *headings.positions(plain, headings.REMARKS))
-            if at != self.agent
-            and not any(looks_like_value(cells[at]) for _, cells in top[1:] if at < len(cells))
-        ]
+        remarks = filter(is_text, (*people, *headings.positions(plain, headings.REMARKS)))
+        # pandas writes its index first, under no heading.
+        serial = [*headings.positions(plain, headings.SERIAL), *[left] * (not header[left])]
+        self.unused = sorted({*remarks, *serial} - {self.agent})
+        known = {self.agent, *self.unused}
+        self.unnamed = [at for at, name in enumerate(header) if not name and at not in known]
         others = {self.agent, self.weight, *self.unnamed, *self.unused}
         self._not_goods = sorted((at for at in others if at is not None), reverse=True)
 
@@ -64,15 +76,21 @@ class _Columns:
     def notes(self) -> Iterator[str]:
         if self.weight is not None:
             yield f"The weights are in the column {self.header[self.weight]!r}."
+        else:
+            yield f"No column holds weights. The goods are {listing(self.of_goods(self.header))}."
         if self.unused:
-            yield f"Columns not used: {listing([self.header[at] for at in self.unused])}."
+            names = [self.header[at] or "the first" for at in self.unused]
+            yield f"Columns not used: {listing(names)}."
 
 
 def read_wide(table: Table) -> Grid:
     start = _header_row(table.top)
     place = table.place(table.top[start][0])
     columns = _Columns(table.top[start:], place)
-    goods = new_names("good", columns.of_goods(columns.header), place)
+    names = columns.of_goods(columns.header)
+    if len(set(names)) < len(names) and all(map(looks_like_value, names)):
+        raise InputError(f"{place}: the goods' names look like values. {_LAYOUT}")
+    goods = new_names("good", names, place)
 
     codes, rows, weights = Codes(table.name), [], []
     lines: dict[str, int] = {}

@@ -6,6 +6,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from fractions import Fraction
 from functools import lru_cache
 
 from python_calamine import CalamineWorkbook
@@ -19,6 +20,9 @@ from fairwitness.text import listing
 _COLUMN = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)""")
 _ROW = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d+)""")
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?t=["']e["'][^<>]*>""")
+_UNSAVED_FORMULA = re.compile(
+    rb"""<c\s(?![^<>]*t="str")[^<>]*><f\b[^<>]*(?:/>|>[^<>]*</f>)(?:<v\s*/>|<v></v>)?</c>"""
+)
 
 
 def workbook_rows(file: File, sheet: str | None) -> Iterator[tuple[int, list[str]]]:
@@ -47,17 +51,19 @@ def _check_size(file: File) -> None:
                 height = max(map(int, {at[1] for at in _ROW.finditer(xml)}), default=1)
                 height = max(height, xml.count(b"row>"))
                 check_limit("values", width * height, file.name, "Clear cells far from the table.")
-                _refuse_error_cells(file, xml)
+                _refuse_false_blanks(file, xml)
 
 
-def _refuse_error_cells(file: File, xml: bytes) -> None:
-    """calamine would give #N/A or #DIV/0! as an empty cell, which can mean "low"."""
+def _refuse_false_blanks(file: File, xml: bytes) -> None:
+    """calamine would give these as empty cells, which can mean "low"."""
     if (b't="e"' in xml or b"t='e'" in xml) and (cell := _ERROR_CELL.search(xml)):
-        address = re.search(r"[A-Z]+\d+", cell[0].decode(errors="replace"))
-        raise InputError(
-            f"{file.name}, cell {address[0] if address else 'unknown'}: "
-            "it holds an error such as #N/A. Put a value there."
-        )
+        fault = "it holds an error such as #N/A. Put a value there"
+    elif b"<f" in xml and (cell := _UNSAVED_FORMULA.search(xml)):
+        fault = "its formula has no saved value. Open and save the workbook in a spreadsheet"
+    else:
+        return
+    address = re.search(r"[A-Z]+\d+", cell[0].decode(errors="replace"))
+    raise InputError(f"{file.name}, cell {address[0] if address else 'unknown'}: {fault}.")
 
 
 def _column_number(letters: bytes) -> int:
@@ -84,6 +90,10 @@ def _text(cell: object) -> str:
     if isinstance(cell, float):
         # Spreadsheets show 15 digits, so 0.1 + 0.2 is the 0.3 that its author saw.
         text = f"{cell:.15g}"
+        if len(text) > 15:
+            simple = Fraction(cell).limit_denominator(1000)
+            if f"{float(simple):.15g}" == text:
+                return str(simple)  # =1/3 is a third.
         # Unlike a typed 1.234, a stored one cannot mean 1234. A further digit says so.
         return f"{text}0" if text[-4:-3] == "." and "e" not in text else text
     return str(cell)

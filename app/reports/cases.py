@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from fairwitness.engine.algorithm import Algorithm
-from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.counterexample import Counterexample, fault_in_result
 from fairwitness.engine.targets import SHIPPED, load_algorithm
 from fairwitness.fuzz.judge import DEATH, HANG
 from fairwitness.invariants.errors import InputError
-from fairwitness.invariants.verdict import Kind, Verdict
+from fairwitness.invariants.verdict import Verdict
 from fairwitness.replaying import Replay, replay
 from fairwitness.reports import failures, tables
 from fairwitness.reports.baseline import reference_section
@@ -85,8 +85,8 @@ def _without_rounds(found: Counterexample, algorithm: Algorithm | None) -> Repor
 def _consequence(found: Counterexample) -> str:
     if reason := getattr(found, "undecided", ""):
         return f"The result is unknown: {reason}."
-    if any(violation.kind is Kind.OUTCOME for violation in found.violations):
-        return "The result is wrong."
+    if fault := fault_in_result(found.violations):
+        return f"{failures.sentence(fault)}."
     return "There is no result." if found.result_is_wrong else "The result did not suffer."
 
 

@@ -185,9 +185,9 @@ def _remarks(
         remarks.append(f"This is the state that comes back after round {solution.rounds:,}.")
     if isinstance(step, RaisePrices):
         ratio = solution.instance.ratio
-        remarks.append(
-            f"This multiplies the price of {counted(len(step.goods), 'good')} by {ratio}."
-        )
+        goods = counted(len(set(step.goods)), "good")
+        again = ", once for each time that it is listed" * (len(set(step.goods)) < len(step.goods))
+        remarks.append(f"This multiplies the price of {goods} by {ratio}{again}.")
     failed = {violation.claim for violation in broken}
     for claim in solution.algorithm.proof.claims:
         if claim.name in failed and claim.moments[0][0] == "before":

@@ -264,3 +264,49 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
     for path in (tmp_path / "absent.csv", tmp_path):
         with pytest.raises(InputError, match="cannot be read"):
             read_instance(path)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,name,Car,House\n1,Ann,2,1\n2,Bo,1,2",
+        ",agent,Car,House\n0,Ann,2,1\n1,Bo,1,2",
+        "Timestamp,Your name,Email Address,Car,House\n10:00,Ann,a@x,Yes,No\n10:01,Bo,b@x,No,Yes",
+        "agent,weight (%),Car,House\nAnn,50,2,1\nBo,50,1,2",
+    ],
+)
+def test_bookkeeping_columns_are_neither_goods_nor_agents(tmp_path, text):
+    (tmp_path / "table.csv").write_text(text)
+    instance = read_instance(tmp_path / "table.csv").instance
+    assert instance.named(instance.likes) == {"Ann": ["Car"], "Bo": ["House"]}
+    assert instance.goods == ("Car", "House")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Name,Share,Car\nAnn,2,1\nBo,1,2", "weights or a good"),
+        ("Ann,1,1,2\nBo,2,1,1", "like values"),
+    ],
+)
+def test_a_doubtful_header_is_refused(tmp_path, text, cause):
+    (tmp_path / "table.csv").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_instance(tmp_path / "table.csv")
+
+
+def test_a_workbook_keeps_thirds_and_refuses_a_formula_without_a_value(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["agent", "weight", "Car"], ["Ann", 1 / 3, 2], ["Bo", 2 / 3, 1]):
+        book.active.append(row)
+    book.save(path := tmp_path / "book.xlsx")
+    assert read_instance(path).instance.weights == (Fraction(1, 3), Fraction(2, 3))
+    book.active["C3"] = "=1+2"
+    book.save(path)
+    with pytest.raises(InputError, match="cell C3: its formula has no saved value"):
+        read_instance(path, threshold=2)
+
+
+@pytest.mark.parametrize(("given", "weights"), [("3,1/2", (3, Fraction(1, 2))), ("equal", (1, 1))])
+def test_weights_may_be_listed_in_place_of_a_file(given, weights):
+    assert read_instance([[2, 1], [1, 2]], weights=given).instance.weights == weights

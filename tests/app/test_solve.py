@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from fractions import Fraction
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -189,3 +190,7 @@ def test_a_closed_pipe_does_not_change_the_verdict(flags):
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+def test_the_version_is_the_installed_one():
+    assert cli("--version").stdout == f"fairwitness {version('fairwitness')}\n"

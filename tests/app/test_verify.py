@@ -139,3 +139,8 @@ def test_bad_input_exits_with_2():
     run = cli("verify", *RATINGS, "--require", "efx")
     assert (run.returncode, run.stdout) == (2, "")
     assert "Use wefx" in run.stderr
+
+
+def test_unnamed_goods_may_go_by_index():
+    assert verify([[1, 2], [2, 1]], [[1], [0]]).verdict == "holds"
+    assert verify([[1, 2], [2, 1]], [[0], [1]]).verdict == "violated"

@@ -105,6 +105,7 @@ def test_rules_are_frozen():
         ({"transfer_good": lambda market, giver, taker: [0]}, "stuck", "does not hold"),
         ({"stop": lambda market, least, big: 1 / 0}, "crash", "ZeroDivisionError"),
         ({"stop": lambda market, least, big: exit()}, "crash", "SystemExit"),
+        ({"stop": lambda market, least, big: None}, "crash", "returned None"),
         ({"start": lambda market, good: [7]}, "crash", "not an agent"),
         ({"start": lambda market, good: [-1]}, "crash", "not an agent"),
         ({"least": lambda market, among: 0}, "crash", "not iterable"),
@@ -176,3 +177,24 @@ def test_steering_round_conflicts_looks_no_further_than_it_must():
     goods = iter(range(100))
     assert next(unwanted_last(goods, {0, 1}.__contains__)) == 2
     assert next(goods) == 3
+
+
+def test_the_markets_answers_act_as_tuples():
+    market = Run(HOARD, wefx).finish().market
+    bundle = market.bundle(0)
+    assert (list(bundle), list(bundle), len(bundle)) == ([2, 3], [2, 3], 2)
+    assert (bundle[0], bundle[-1], bundle[:1], 3 in bundle, bundle == [2, 3]) == (
+        2,
+        3,
+        (2,),
+        True,
+        True,
+    )
+    assert market.gained(1)
+    assert not market.gained(0)
+    assert not market.improving_paths()
+
+
+def test_wrong_prices_are_not_called_a_wrong_allocation():
+    assert "the allocation is fair" in fairwitness.solve(HOARD, algorithm="no-raise").summary
+    assert fairwitness.solve(HOARD, algorithm="lax-stop").summary == "the result is wrong."
