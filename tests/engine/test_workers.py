@@ -135,6 +135,7 @@ def test_a_campaign_on_a_cluster_outlives_a_killed_worker(cluster, tmp_path):
 
     target = f"{Path(__file__).parents[2] / 'examples' / 'plain_function.py'}:picking_sequence"
     options = {"examples": 900, "seed": 1, "corpus": tmp_path, "require": "wefx"}
+    options["keep_going"] = True  # Or it stops a few seconds after the finding.
     campaign = fuzz(target, scheduler=cluster.scheduler_address, progress=kill_one, **options)
     assert (campaign.verdict, campaign.examples, victims) == ("violated", 900, [])
     assert campaign.coverage.claims["wefx"] == 900

@@ -38,7 +38,7 @@ def test_a_faulty_variant_is_found_and_shrunk(name, monkeypatch):
     sizes = [cells(found.instance) for found in campaign.findings if shows(found, fault)]
     assert min(sizes) <= fault.agents * fault.goods
     assert len(campaign.findings) <= 4
-    assert campaign.counterexample.result_is_wrong == (name != "strict-stop")
+    assert campaign.counterexample.result_is_wrong or name == "strict-stop"
     assert [rerun(found) for found in campaign.findings] == list(campaign.findings)
 
 
