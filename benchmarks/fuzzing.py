@@ -5,16 +5,18 @@ Run `python -m benchmarks.fuzzing`, or name some parts: campaigns, first-hit, so
 
 import argparse
 import time
+from collections.abc import Iterable, Iterator
 from itertools import count
 from random import Random
 from statistics import median
 from typing import NamedTuple
 
-from fairwitness import Instance
+from benchmarks.tables import print_header, print_row
+from fairwitness import Counterexample, Instance
 from fairwitness.engine.targets import SHIPPED
 from fairwitness.fuzz import fuzz
 from fairwitness.fuzz.search import draw, scoped_cases
-from fairwitness.fuzz.trials import MOST_AGENTS, MOST_GOODS, Case, Demands, Scope, try_case
+from fairwitness.fuzz.trials import MOST_AGENTS, MOST_GOODS, Case, Demands, Scope, Trial, try_case
 
 
 class Fault(NamedTuple):
@@ -36,25 +38,15 @@ FAULTS = {
 }
 
 
-def shows(result, fault):
+def shows(result: Counterexample | Trial, fault: Fault) -> bool:
     return any(violation.claim == fault.claim for violation in result.violations)
 
 
-def cells(instance):
+def cells(instance: Instance) -> int:
     return len(instance.agents) * len(instance.goods)
 
 
-def print_header(title, *columns):
-    print(f"\n### {title}\n")
-    print_row(*columns)
-    print_row(*["---"] * len(columns))
-
-
-def print_row(*entries):
-    print(f"| {' | '.join(map(str, entries))} |", flush=True)
-
-
-def campaigns(options):
+def campaigns(options: argparse.Namespace) -> None:
     """A campaign counts if it has found the fault, shrunk it and ended within the time."""
     print_header(
         f"Whole campaigns with no corpus, {options.seconds:g} s allowed",
@@ -81,11 +73,11 @@ def campaigns(options):
         )
 
 
-def aimed(seed, weighted):
+def aimed(seed: int, weighted: bool) -> Iterator[Case]:
     return draw(scoped_cases(Scope(equal_weights=not weighted)), seed, range(10**12))
 
 
-def uniform(seed, weighted):
+def uniform(seed: int, weighted: bool) -> Iterator[Case]:
     """Sizes as for `fuzz`; each like is a coin toss; k, weights and choices are uniform too."""
     random = Random(seed)
     for _ in count():
@@ -96,7 +88,7 @@ def uniform(seed, weighted):
         yield Case(instance, tuple(random.randbytes(40)))
 
 
-def first_hit(name, cases, seconds):
+def first_hit(name: str, cases: Iterable[Case], seconds: float) -> tuple[float, int, int] | None:
     """Seconds, examples and cells of the first case that shows the fault, or None."""
     started = time.monotonic()
     for examples, case in enumerate(cases, 1):
@@ -108,7 +100,7 @@ def first_hit(name, cases, seconds):
     return None
 
 
-def first_hits(options):
+def first_hits(options: argparse.Namespace) -> None:
     print_header(
         f"The first case to show the fault, within {options.seconds:g} s (medians of those found)",
         *("Variant", "Cases", "Found", "Seconds", "Examples", "Cells, unshrunk"),
@@ -122,7 +114,7 @@ def first_hits(options):
             print_row(name, source.__name__, f"{len(hits)}/{len(options.seeds)}", *shown)
 
 
-def sound(options):
+def sound(options: argparse.Namespace) -> None:
     print_header(
         "The paper's algorithms",
         *("Algorithm", "Verdict", "Examples", "Seconds", "Jobs", "Unreached", "Rarest branch"),
@@ -140,7 +132,7 @@ def sound(options):
 PARTS = {"campaigns": campaigns, "first-hit": first_hits, "sound": sound}
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--variants", nargs="+", choices=FAULTS, default=list(FAULTS))

@@ -35,8 +35,18 @@ def met(condition: bool) -> str:
     return "met" if condition else "**missed**"
 
 
+def print_header(title: str, *columns: str) -> None:
+    print(f"\n### {title}\n")
+    print_row(*columns)
+    print(f"|{'---|' * len(columns)}")
+
+
+def print_row(*entries: object) -> None:
+    print(f"| {' | '.join(map(str, entries))} |", flush=True)
+
+
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Rows are printed as they come, since each may take a while."""
-    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    print_header(title, *header)
     for row in rows:
-        print(f"| {' | '.join(map(str, row))} |", flush=True)
+        print_row(*row)

@@ -35,6 +35,7 @@ class Cluster:
                 "A scheduler needs dask. Install it with: pip install 'fairwitness[cluster]'"
             ) from None
         self._parcel, self._key = parcel, os.urandom(8).hex()
+        self._running: dict[Any, Any] = {}
         try:
             self._client: Any = Client(  # type: ignore[no-untyped-call]
                 address, timeout=_SECONDS_TO_CONNECT, set_as_default=False
@@ -48,41 +49,47 @@ class Cluster:
     def map(
         self, function: Callable[[Any, Any], object], tasks: Iterator[Any]
     ) -> Iterator[tuple[Any, Any]]:
-        running: dict[Any, Any] = {}
+        self._abandon()
+        running = self._running
         finished: SimpleQueue[Any] = SimpleQueue()
         staffed = time.monotonic()
-        try:
-            while True:
-                if threads := self._threads():
-                    staffed = time.monotonic()
-                if self._client.status != "running":
-                    reason = "the connection to the scheduler was lost"
-                    break
-                if time.monotonic() - staffed > _SECONDS_WITHOUT_WORKERS:
-                    reason = f"the cluster had no worker for {_SECONDS_WITHOUT_WORKERS} s"
-                    break
-                # One task more than there are threads, so that none waits for the network.
-                for task in islice(tasks, max(threads + 1 - len(running), 0)):
-                    future = self._client.submit(
-                        _call, self._key, self._parcel, _Opaque(function, task), pure=False
-                    )
-                    running[future] = task
+        while True:
+            if threads := self._threads():
+                staffed = time.monotonic()
+            if self._client.status != "running":
+                reason = "the connection to the scheduler was lost"
+                break
+            if time.monotonic() - staffed > _SECONDS_WITHOUT_WORKERS:
+                reason = f"the cluster had no worker for {_SECONDS_WITHOUT_WORKERS} s"
+                break
+            # One task more than there are threads, so that none waits for the network.
+            for task in islice(tasks, max(threads + 1 - len(running), 0)):
+                future = self._client.submit(
+                    _call, self._key, self._parcel, _Opaque(function, task), pure=False
+                )
+                running[future] = task
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            with suppress(Empty):
+                future = finished.get(timeout=1)
+                if (result := self._result(future)) is _PENDING:
                     future.add_done_callback(finished.put)
-                if not running:
-                    return
-                with suppress(Empty):
-                    future = finished.get(timeout=1)
-                    if (result := self._result(future)) is _PENDING:
-                        future.add_done_callback(finished.put)
-                    else:
-                        yield running.pop(future), result
-            for left in (running.values(), tasks):
-                yield from ((task, Lost(reason)) for task in left)
-        finally:
-            for future in running:
-                future.release()
+                else:
+                    yield running.pop(future), result
+        for left in (running.values(), tasks):
+            yield from ((task, Lost(reason)) for task in left)
+
+    def unread(self) -> Iterator[Any]:
+        results = (self._result(future) for future in self._running if future.done())
+        return (result for result in results if result is not _PENDING)
+
+    def _abandon(self) -> None:
+        while self._running:
+            self._running.popitem()[0].release()
 
     def close(self) -> None:
+        self._abandon()
         with suppress(Exception):
             self._client.run(_forget, self._key, on_error="ignore", callback_timeout=2)
         self._client.close()

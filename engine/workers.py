@@ -62,6 +62,10 @@ class Workers:
         """
         yield from self._pool.map(function, iter(tasks))
 
+    def unread(self) -> Iterator[Any]:
+        """After leaving a `map` early: the results that had arrived but were not yet yielded."""
+        return (result for result in self._pool.unread() if not isinstance(result, Lost))
+
 
 class _Here:
     def __init__(self, target: str | Target) -> None:
@@ -71,6 +75,9 @@ class _Here:
         self, function: Callable[[Any, Any], object], tasks: Iterator[Any]
     ) -> Iterator[tuple[Any, Any]]:
         return ((task, function(self._target, task)) for task in tasks)
+
+    def unread(self) -> Iterator[Any]:
+        return iter(())
 
     def close(self) -> None:
         pass
@@ -114,6 +121,12 @@ class _Processes:
                 again.append((task, tries + 1))
             else:
                 yield task, Lost(f"its worker died {tries} times, last with {result.reason}")
+
+    def unread(self) -> Iterator[Any]:
+        while not self._inbox.empty():
+            child, reply = self._inbox.get()
+            if child in self._busy:
+                yield child.result(reply)
 
     def close(self) -> None:
         self._abandon()

@@ -6,13 +6,16 @@ Round robin knows no weights. With equal ones it is EF1, and is not EFX:
     fairwitness fuzz examples/fairpyx_target.py:round_robin --weights equal --require wefx
 """
 
+from collections.abc import Callable
+from fractions import Fraction
+
 import fairpyx
 
 
-def as_target(algorithm):
+def as_target(algorithm: Callable[..., None]) -> Callable[..., list[list[int]]]:
     """Turn any fairpyx algorithm into a function from values and weights to bundles."""
 
-    def divide(valuations, weights):
+    def divide(valuations: list[list[Fraction]], weights: list[Fraction]) -> list[list[int]]:
         if not valuations[0]:  # fairpyx refuses an instance with no goods.
             return [[] for _ in weights]
         # fairpyx wants int or float. Scaling keeps the values exact and changes no preference.

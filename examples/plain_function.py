@@ -6,8 +6,10 @@ This one is WEF1, and is neither WEFX nor fPO:
     fairwitness fuzz examples/plain_function.py:picking_sequence --require wefx
 """
 
+from fractions import Fraction
 
-def picking_sequence(valuations, weights):
+
+def picking_sequence(valuations: list[list[Fraction]], weights: list[Fraction]) -> list[list[int]]:
     """Whoever has had the fewest turns for her weight takes her favourite of the goods left."""
     bundles = [[] for _ in weights]
     left = list(range(len(valuations[0])))

@@ -52,10 +52,8 @@ class Campaign:
 
     @property
     def verdict(self) -> Verdict:
-        if self.findings:
-            return Verdict.VIOLATED
-        complete = self.examples and not (self.cut_short or self.undecided or self.unfinished)
-        return Verdict.HOLDS if complete else Verdict.UNDECIDED
+        gaps = self.cut_short or self.undecided or self.unfinished or not self.examples
+        return Verdict.of(violated=self.findings, undecided=gaps)
 
     @property
     def summary(self) -> str:

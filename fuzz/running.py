@@ -85,7 +85,12 @@ def fuzz(
                 if junit and (os.path.isfile(junit) or not os.path.exists(junit)):
                     # Should this process be killed, no earlier pass is left standing.
                     write_junit(replace(hunt.campaign(), cut_short="it did not finish"), junit)
-                hunt.run(workers, seconds or math.inf, examples or math.inf, keep_going)
+                try:
+                    hunt.run(workers, seconds or math.inf, examples or math.inf, keep_going)
+                except KeyboardInterrupt:
+                    for tally in workers.unread():
+                        hunt.count(tally)
+                    raise
         except KeyboardInterrupt:
             interrupted, hunt.cut_short = True, "it was interrupted"
     campaign = hunt.campaign()
@@ -193,10 +198,13 @@ class _Hunt:
             seconds = min(_BATCH_SECONDS, self._deadline - time.monotonic())
             yield Batch(self._scope, self._seed, self._unrun.popleft(), seconds, self._ledger.known)
 
-    def _take(self, batch: Batch, tally: Tally) -> None:
+    def count(self, tally: Tally) -> None:
         if tally.news:
             self._ledger.enter(tally.news)
         self._drawn.merge(tally)
+
+    def _take(self, batch: Batch, tally: Tally) -> None:
+        self.count(tally)
         if unrun := batch.numbers[tally.examples :]:
             self._unrun.append(unrun)
         paused = time.monotonic()

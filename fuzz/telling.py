@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 from pathlib import Path
 
-from fairwitness.engine.counterexample import Counterexample
+from fairwitness.engine.counterexample import Counterexample, fault_in_result
 from fairwitness.fuzz.campaign import Campaign
 from fairwitness.fuzz.rerun import Unfinished
 from fairwitness.invariants.verdict import Kind, Violation
@@ -19,11 +19,10 @@ def leading(finding: Counterexample) -> list[Violation]:
 
 def consequence(finding: Counterexample) -> str:
     """Whether the result suffered."""
-    kinds = {found.kind for found in finding.violations}
     if isinstance(finding, Unfinished):
         return f"the result is undecided, as {finding.undecided}"
-    if Kind.OUTCOME in kinds:
-        return "the result is wrong"
+    if fault := fault_in_result(finding.violations):
+        return fault
     if finding.result_is_wrong:
         return "there is no result"
     return "an invariant of the proof broke, but the result is right"
@@ -34,9 +33,9 @@ def replay_command(file: Path) -> str:
 
 
 def describe(finding: Counterexample, file: Path | None = None) -> str:
-    instance = finding.instance
+    instance, outcome = finding.instance, consequence(finding)
     lines = [
-        f"{consequence(finding).capitalize()}.",
+        f"{outcome[0].upper()}{outcome[1:]}.",
         f"values:  {' / '.join(' '.join(map(str, row)) or '-' for row in instance.values())}",
         f"weights: {' '.join(map(str, instance.weights))}",
     ]

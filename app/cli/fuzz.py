@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import secrets
 import sys
-from contextlib import redirect_stdout
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -82,8 +81,7 @@ def fuzz(
         # Printed before the search, so that a job that is killed still has it in its log.
         seed = secrets.randbelow(10**9)
         print(f"Fuzzing {printable(target)} with --seed {seed}", file=sys.stderr)
-    # Whatever the target's file prints must stay out of the result.
-    with progress() as update, redirect_stdout(sys.stderr):
+    with progress() as update:
         campaign = even_if_interrupted(
             lambda: running.fuzz(
                 target,

@@ -13,6 +13,7 @@ from fairwitness.engine import variants
 from fairwitness.engine.choices import EveryWay, unwanted_last
 from fairwitness.engine.targets import SHIPPED, load_algorithm, load_target
 from fairwitness.proofs.graph import Fate, search
+from tests.oracles import is_equilibrium
 
 HOARD = Instance.from_table("1 2 2 2 / 1 1 1 1")
 
@@ -198,3 +199,10 @@ def test_the_markets_answers_act_as_tuples():
 def test_wrong_prices_are_not_called_a_wrong_allocation():
     assert "the allocation is fair" in fairwitness.solve(HOARD, algorithm="no-raise").summary
     assert fairwitness.solve(HOARD, algorithm="lax-stop").summary == "the result is wrong."
+
+
+def test_strict_stop_can_spoil_the_prices_too():
+    table = "1 1 1 1 1 1 1 / 5 1 1 1 5 1 1 / 1 1 1 5 5 1 1 / 1 1 5 1 1 5 5"
+    run = Run(Instance.from_table(table, [2, 7, "1/2", 3]), SHIPPED["strict-stop"]).finish()
+    assert not is_equilibrium(run.instance, run.bundles, run.prices)
+    assert run.violations[-1].claim == "equilibrium"

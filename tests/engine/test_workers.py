@@ -2,13 +2,14 @@ import os
 import signal
 import socket
 import sys
+import time
 from itertools import count, islice
 from pathlib import Path
 from threading import Lock
 
 import pytest
 
-from fairwitness import InputError, wefx
+from fairwitness import InputError, explore, wefx
 from fairwitness.engine import cluster as cluster_module
 from fairwitness.engine.targets import SHIPPED
 from fairwitness.engine.workers import Lost, Workers
@@ -165,3 +166,25 @@ def test_misuse_is_refused():
         Workers(wefx, jobs=0)
     with pytest.raises(InputError, match="not both"):
         Workers(wefx, jobs=2, scheduler="unused")
+
+
+def test_an_exploration_on_a_cluster_outlives_a_killed_worker(cluster):
+    victims = [list(cluster.workers.values())[-1]]
+
+    def kill_one(line):
+        while victims and line.startswith("2 × 3"):
+            os.kill(victims.pop().pid, signal.SIGKILL)
+
+    target = f"{Path(__file__).parents[2] / 'examples' / 'variant.py'}:impatient"
+    size = {"agents": 2, "goods": 4}
+    shared = explore(target, scheduler=cluster.scheduler_address, progress=kill_one, **size)
+    assert not victims
+    assert shared.findings == explore(target, **size).findings != ()
+    assert not shared.undecided
+
+
+def test_a_result_that_arrived_is_not_lost_when_the_map_is_left(elsewhere):
+    with Workers("wefx", **elsewhere) as workers:
+        _, first = next(workers.map(lambda target, n: n, [1, 2]))
+        arrived = (list(workers.unread()) or time.sleep(0.05) for _ in range(1200))
+        assert {first, *next(filter(None, arrived))} == {1, 2}
