@@ -5,6 +5,7 @@ Each allocation is checked by fairpyx's own validator and by `verify`. Any failu
 
 import random
 import sys
+from collections.abc import Iterator
 from importlib.metadata import version
 
 import fairpyx
@@ -29,7 +30,7 @@ CANNOT_HONOUR = [
 ]
 
 
-def instances(seed):
+def instances(seed: int) -> Iterator[fairpyx.Instance]:
     """One random instance, in each form that fairpyx takes."""
     rng = random.Random(seed)
     agents, items, high = rng.randint(1, 6), rng.randint(1, 14), rng.choice([2, 2.5, 5])
@@ -41,7 +42,7 @@ def instances(seed):
     yield fairpyx.Instance(np.array(rows), agent_entitlements=weights)
 
 
-def main():
+def main() -> None:
     divided = 0
     for seed in range(SEEDS):
         for instance in instances(seed):
