@@ -9,6 +9,7 @@ PARTS ?= solving rivals searching fuzzing
 .venv/.core: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q app $(ROOMS)
 	touch $@
 
 .venv/.dev: .venv/.core
@@ -26,8 +27,8 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf .typing && mkdir -p .typing/fairwitness
-	ln -s $(addprefix ../../,$(filter-out %__pycache__,$(wildcard app/*)) $(ROOMS)) .typing/fairwitness
-	MYPYPATH=.typing $(BIN)/mypy --strict -p fairwitness
+	@ln -s $(addprefix ../../,$(filter-out %__pycache__,$(wildcard app/*)) $(ROOMS)) .typing/fairwitness
+	MYPYPATH=.typing $(BIN)/mypy --strict --no-incremental -p fairwitness
 
 wheel-check: .venv/.dev
 	rm -rf build dist

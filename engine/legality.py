@@ -9,7 +9,6 @@ from typing import Any
 from fairwitness.engine.state import Phase, State
 from fairwitness.invariants.steps import (
     FormGroups,
-    Halt,
     RaisePrices,
     Shift,
     Start,
@@ -24,14 +23,17 @@ _WHEN = {
     Phase.HALTED: "after the halt",
 }
 
+# When each kind of step may come, by whether the algorithm's proof needs groups.
+_PHASES = {
+    needs_groups: {"start": (Phase.NEW,), "shift": (Phase.OPEN,), "groups": (Phase.OPEN,)}
+    | dict.fromkeys(("raise", "transfer", "halt"), trading)
+    for needs_groups, trading in ((True, (Phase.GROUPED,)), (False, (Phase.OPEN, Phase.GROUPED)))
+}
+
 
 def fault(state: State, step: Step, *, needs_groups: bool) -> str | None:
     """Why `step` is impossible in `state`, or None if it is possible."""
-    if isinstance(step, Transfer | RaisePrices | Halt):
-        in_phase = state.phase is Phase.GROUPED or (state.phase is Phase.OPEN and not needs_groups)
-    else:
-        in_phase = state.phase is (Phase.NEW if isinstance(step, Start) else Phase.OPEN)
-    if not in_phase:
+    if state.phase not in _PHASES[needs_groups][step.kind]:
         return f"a {step.kind} step cannot come {_WHEN[state.phase]}"
 
     agents, goods = len(state.agents), len(state.owners)

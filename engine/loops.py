@@ -34,7 +34,7 @@ class LoopWatch:
         elif len(steps) == 1:
             self._floor = state.floor
         if (control := state.control()) != self._control:
-            # No phase, count of raised groups or rise comes back, so no earlier state can.
+            # The phase and the raised groups only move forward, so no earlier state can return.
             self._control, self._seen = control, {}
         fingerprint = (self._holders, self._prices - self._floor * self._all_salts)
         earlier = self._seen.get(fingerprint, ())

@@ -49,13 +49,10 @@ class Unjustified(ClaimsBroken):
 # a plain bool for a whole list of claims, and leaves the list for its error function.
 
 
-def _is_possible(self: Machine, step: Step) -> bool:
-    return fault(self.state, step, needs_groups=self.monitor.books.proof.grouped) is None
-
-
-def _is_justified(self: Machine, step: Step) -> bool:
-    self._broken = self.monitor.before(step)
-    return not self._broken
+def _is_possible_and_justified(self: Machine, step: Step) -> bool:
+    self._fault = fault(self.state, step, needs_groups=self._needs_groups)
+    self._broken = [] if self._fault else self.monitor.before(step)
+    return not (self._fault or self._broken)
 
 
 def _keeps_the_invariants(self: Machine, step: Step) -> bool:
@@ -63,12 +60,8 @@ def _keeps_the_invariants(self: Machine, step: Step) -> bool:
     return not self._broken
 
 
-def _illegal(self: Machine, step: Step) -> IllegalStep:
-    return IllegalStep(fault(self.state, step, needs_groups=self.monitor.books.proof.grouped))
-
-
-def _unjustified(self: Machine) -> Unjustified:
-    return Unjustified(self._broken)
+def _refusal(self: Machine) -> IllegalStep | Unjustified:
+    return IllegalStep(self._fault) if self._fault else Unjustified(self._broken)
 
 
 def _invariants_broken(self: Machine) -> ClaimsBroken:
@@ -76,9 +69,8 @@ def _invariants_broken(self: Machine) -> ClaimsBroken:
 
 
 def _transition(method: Method) -> Method:
-    """Attach the contracts, which run inside out. `enabled` keeps them under `python -O`."""
-    method = require(_is_possible, error=_illegal, enabled=True)(method)
-    method = require(_is_justified, error=_unjustified, enabled=True)(method)
+    """Attach the contracts. `enabled` keeps them under `python -O`."""
+    method = require(_is_possible_and_justified, error=_refusal, enabled=True)(method)
     return ensure(_keeps_the_invariants, error=_invariants_broken, enabled=True)(method)
 
 
@@ -89,6 +81,8 @@ class Machine:
         self.monitor = monitor
         self.state = State(monitor.books.instance, measure, monitor.books.scale)
         self.market = Market(self.state)
+        self._needs_groups = monitor.books.proof.grouped
+        self._fault: str | None = None
         self._broken: list[Violation] = []
         # icontract skips a function that it sees in progress in the same context, as happens
         # between threads that share one. A context of our own is never shared.

@@ -105,7 +105,8 @@ class Market:
         return Lazy(self._best, "big", self._state.hat, _frozen(among))
 
     def _best(self, role: str, amounts: list[Units], among: Sequence[int]) -> Iterator[int]:
-        if not among:
+        if len(among) < 2:
+            yield from among
             return
         state = self._state
         # Asking again about the same immutable agents, as every transfer does, reuses the heap.

@@ -12,7 +12,7 @@ from fairwitness.engine.choices import Choose, Stuck
 from fairwitness.engine.legality import with_plain_indices
 from fairwitness.engine.machine import IllegalStep, Machine
 from fairwitness.engine.opening import opening
-from fairwitness.engine.state import Phase, State
+from fairwitness.engine.state import State
 from fairwitness.invariants.certificate import Fairness, check_certificate
 from fairwitness.invariants.steps import Halt, Step
 from fairwitness.invariants.verdict import Kind, Violation
@@ -27,7 +27,7 @@ class Round(NamedTuple):
 
 
 def next_step(machine: Machine, algorithm: Algorithm, choose: Choose) -> Step:
-    if machine.state.phase is Phase.NEW:
+    if not machine.monitor.round:
         return opening(machine.state, algorithm.rules.start, choose)
     return algorithm.step(machine.market, algorithm.rules, choose)
 

@@ -85,16 +85,17 @@ class Run:
         if self._ended or len(self.steps) > self.max_rounds:
             raise StopIteration
         played = self._play()
+        halts = type(played.step) is Halt
         if played.step is None:
             self._ended = True
         else:
             self.steps.append(played.step)
             if loop := self._loops.observe(self.steps):
                 played.violations.append(loop)
-            self._ended = loop is not None or isinstance(played.step, Halt)
+            self._ended = loop is not None or halts
         self.violations += played.violations
         # Last, so that a run interrupted before its result is checked never counts as halted.
-        self.halted = isinstance(played.step, Halt)
+        self.halted = halts
         return played
 
     def _play(self) -> Round:

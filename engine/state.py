@@ -87,8 +87,10 @@ class State:
     def demand(self, agent: int) -> Demand:
         if (demand := self._demands.get(agent)) is None:
             likes, levels, floor = self.instance.likes[agent], self.levels, self.floor
-            level = min(min(map(levels.__getitem__, likes), default=floor + 1), floor + 1)
-            liked = sorted([good for good in likes if levels[good] == level])
+            liked_at = set(map(levels.__getitem__, likes))
+            level = floor if floor in liked_at else floor + 1
+            at_level = likes if liked_at == {level} else [e for e in likes if levels[e] == level]
+            liked = sorted(at_level)
             demand = self._demands[agent] = Demand(liked, level, level > floor)
         return demand
 

@@ -73,9 +73,11 @@ def fuzz(
     demands = Demands(() if require is None else parse_properties(require), as_printed)
     loaded = load_target(target)
     equal = weights == "equal" or (isinstance(loaded, Algorithm) and not loaded.weighted)
-    scope = Scope(agents, goods, None if ratio is None else parse_ratio(ratio), equal)
+    scope = Scope(
+        agents, goods, None if ratio is None or ratio == "any" else parse_ratio(ratio), equal
+    )
     scoped_cases(scope)  # Refuses bad bounds.
-    seed = secrets.randbelow(10**9) if seed is None else seed
+    seed = fresh_seed() if seed is None else seed
 
     with Judge(target, loaded, demands, timeout) as judge:
         hunt = _Hunt(target_name(target), loaded, judge, scope, seed, corpus, progress)
@@ -99,6 +101,10 @@ def fuzz(
     if interrupted:
         raise Interrupted(campaign)
     return campaign
+
+
+def fresh_seed() -> int:
+    return secrets.randbelow(10**9)
 
 
 def _check_numbers(seconds: object, examples: object, seed: object) -> None:

@@ -16,6 +16,8 @@ from fairwitness.invariants.verdict import Comparison, Kind, Violation
 Fairness = Literal["wefx", "weqx"]
 Bundles = Sequence[Sequence[int]]
 
+_MANY = 3
+
 
 def check_certificate(
     instance: Instance, bundles: Bundles, prices: Sequence[Fraction], fairness: Fairness
@@ -47,10 +49,17 @@ def _check_wefx(instance: Instance, bundles: Bundles) -> Violation | None:
     under = [weight.numerator for weight in instance.weights]
     sizes = [len(bundle) for bundle in bundles]
     owners = {good: agent for agent, bundle in enumerate(bundles) for good in bundle}
-    largest = max(range(len(sizes)), key=lambda j: (sizes[j] - 1) / instance.weights[j])
+    weights = instance.weights
+    largest = max(range(len(sizes)), key=lambda j: (sizes[j] - 1) / weights[j])
+    lightest = min(weights) if len(weights) > _MANY else weights[0]
     for agent, likes in enumerate(instance.likes):
         liked = Counter(map(owners.__getitem__, likes))
         own = (sizes[agent] * low + liked[agent] * (high - low)) * over[agent]
+        if len(liked) > _MANY:
+            # No bundle can beat the largest one with her most liked goods, at the least weight.
+            bonus = max(liked.values()) * (high - low) / lightest
+            if own >= ((sizes[largest] - 1) * low / weights[largest] + bonus) * under[agent]:
+                continue
         for other, count in (*liked.items(), (largest, liked[largest])):
             if (kept := sizes[other] - 1) > 0 and other != agent:
                 rest = kept * low + (count if count < kept else kept) * (high - low)

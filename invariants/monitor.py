@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -50,7 +50,7 @@ class Monitor(ABC):
         self.own: list[Units] = [0] * len(instance.agents)
         self.hat: list[Units] = [0] * len(instance.agents)
         self._schedule = _schedule(type(self), proof, self.broken)
-        self._passes: Counter[_Checks] = Counter()
+        self._passes: dict[_Checks, int] = defaultdict(int)
         self._cleared: Step | None = None
         self._paths = 0
         self._last_start: Units = 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from heapq import heapify, heappop, heappush
+from heapq import heapify, heappop, heappush, heapreplace
 
 from fairwitness.invariants.amounts import Units
 
@@ -23,20 +23,21 @@ class Ranking:
     def first(self) -> int:
         """The best member, ties going to the smallest index. There must be a member."""
         amounts, members, sign = self._amounts, self.members, self._sign
-        if self.stale:
-            if len(self._heap) > 4 * len(members) + 16:
-                self._rebuild()
-            for agent in self.stale:
-                if agent in members:
-                    heappush(self._heap, (sign * amounts[agent], agent))
-            self.stale.clear()
-        heap = self._heap
+        heap, stale = self._heap, self.stale
+        if stale and len(heap) > 4 * len(members) + 16:
+            heap = self._rebuild()
+        while stale:
+            if (agent := stale.pop()) in members:
+                # It is often the last best whose amount has changed, and her entry can be reused.
+                put = heapreplace if heap and heap[0][1] == agent else heappush
+                put(heap, (sign * amounts[agent], agent))
         while True:
             key, agent = heap[0]
             if agent in members and key == sign * amounts[agent]:
                 return agent
             heappop(heap)
 
-    def _rebuild(self) -> None:
+    def _rebuild(self) -> list[tuple[Units, int]]:
         self._heap = [(self._sign * self._amounts[agent], agent) for agent in self.members]
         heapify(self._heap)
+        return self._heap

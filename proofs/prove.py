@@ -66,7 +66,7 @@ def prove(
 
     `quick` shrinks the searches of layer 3, and `jobs` processes share them. `smtlib` is a folder
     for the obligations. `budget` is z3's rlimit for one question, a count of work that does not
-    depend on the machine's speed. `progress` is called with each claim's name before its check.
+    depend on the machine's speed. `progress` is given a line before each claim's check.
 
     >>> [found.verdict.value for found in prove(["lemma-4", "lemma-4-printed"]).claims]
     ['proved', 'refuted']
@@ -82,7 +82,7 @@ def prove(
     try:
         for claim in chosen:
             if progress:
-                progress(claim.name)
+                progress(f"Checking {claim.name}")
             prover = Prover(claim, quick=quick, budget=budget, jobs=jobs)
             with nullcontext() if claim.layer == _LAYER_OF_LONG_SEARCHES else ctrl_c_waits():
                 findings.append(prover.check())

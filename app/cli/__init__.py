@@ -6,9 +6,8 @@ import gc
 import io
 import sys
 import traceback
-from typing import Annotated
 
-import typer
+import click
 
 from fairwitness import __version__
 from fairwitness.cli import explore, fuzz, prove, replay, solve, variants, verify
@@ -17,44 +16,24 @@ from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.verdict import Verdict
 from fairwitness.text import printable
 
-app = typer.Typer(
-    help="Fair division with every round checked. "
-    "Exit codes: 0 holds, 1 violated, 2 bad input, 3 undecided, 4 our own fault.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
+
+@click.group(
+    commands=[
+        solve.solve,
+        verify.verify,
+        replay.replay,
+        fuzz.fuzz,
+        explore.explore,
+        prove.prove,
+        variants.variants,
+    ]
 )
+@click.version_option(__version__, message="fairwitness %(version)s")
+def _commands() -> None:
+    """Fair division with every round checked.
 
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        print(f"fairwitness {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
-    ] = False,
-) -> None:
-    """typer takes the options that come before a command from this signature."""
-
-
-for _command in (
-    solve.solve,
-    verify.verify,
-    replay.replay,
-    fuzz.fuzz,
-    explore.explore,
-    prove.prove,
-    variants.variants,
-):
-    app.command()(_command)
-
-_INTERRUPTED = 130
+    Exit codes: 0 holds, 1 violated, 2 bad input, 3 undecided, 4 our own fault.
+    """
 
 
 def main() -> None:
@@ -64,13 +43,14 @@ def main() -> None:
     # A large instance is millions of objects and no garbage; the default would rescan them often.
     gc.set_threshold(100_000)
     try:
-        app(prog_name="fairwitness")
+        _commands(prog_name="fairwitness", standalone_mode=False, max_content_width=100)
+    except click.ClickException as error:
+        error.show()
+        sys.exit(BAD_INPUT)
     except InputError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(BAD_INPUT)
-    except SystemExit as stop:
-        if stop.code != _INTERRUPTED:
-            raise
+    except click.Abort:
         print("Interrupted: undecided.", file=sys.stderr)
         sys.exit(EXIT_CODES[Verdict.UNDECIDED])
     except Exception:

@@ -1,4 +1,4 @@
-"""The options and the ending that all commands share."""
+"""How every command begins and ends."""
 
 from __future__ import annotations
 
@@ -8,9 +8,7 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Annotated, NoReturn, TypeVar, cast
-
-import typer
+from typing import NoReturn, TypeVar, cast
 
 from fairwitness.invariants.errors import InputError, Interrupted
 from fairwitness.invariants.verdict import Result, Verdict
@@ -21,25 +19,6 @@ BAD_INPUT = 2
 OUR_FAULT = 4
 
 AnyResult = TypeVar("AnyResult", bound=Result)
-
-
-JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-ReportOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write a report: .html, .md or .tex.")
-]
-AsPrintedOption = Annotated[
-    bool, typer.Option("--as-printed", help="Check the paper's wording, not the amended claims.")
-]
-TargetArgument = Annotated[
-    str,
-    typer.Argument(
-        metavar="TARGET", help="wefx, weqx, gm21, a variant's name, file.py:name or module:name."
-    ),
-]
-JobsOption = Annotated[int, typer.Option(metavar="N", min=1, help="Local worker processes.")]
-SchedulerOption = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use a running dask.distributed cluster.")
-]
 
 
 def prepare_outputs(
@@ -87,7 +66,7 @@ def conclude(
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     if report:
         _write_report(result, report)
-    raise typer.Exit(EXIT_CODES[result.verdict])
+    sys.exit(EXIT_CODES[result.verdict])
 
 
 def _write_report(result: Result, path: Path) -> None:

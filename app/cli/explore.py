@@ -2,21 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
+from click import argument, option
 
-from fairwitness.cli.common import (
-    AsPrintedOption,
-    JobsOption,
-    JsonOption,
-    ReportOption,
-    SchedulerOption,
-    TargetArgument,
-    conclude,
-    even_if_interrupted,
-    prepare_outputs,
-)
+from fairwitness.cli.common import conclude, even_if_interrupted, prepare_outputs
+from fairwitness.cli.options import TARGETS, as_printed_option, result_options, worker_options
 from fairwitness.cli.solution import show_instance
 from fairwitness.cli.terminal import progress, say, show_verdict, show_violations
 from fairwitness.text import counted, listing
@@ -25,46 +18,26 @@ if TYPE_CHECKING:
     from fairwitness.proofs.exploration import Exploration
 
 
-def explore(
-    target: TargetArgument,
-    agents: Annotated[int, typer.Option(metavar="N", help="The most agents.")],
-    goods: Annotated[int, typer.Option(metavar="M", help="The most goods.")],
-    ratio: Annotated[str, typer.Option(metavar="K|any", help="k, or every k > 1.")] = "2",
-    weights: Annotated[
-        str, typer.Option(metavar="equal|any|1,2,3", help="The agents' weights.")
-    ] = "equal",
-    as_printed: AsPrintedOption = False,
-    symmetry: Annotated[
-        bool, typer.Option(help="Skip renumbered instances, if the target allows it.")
-    ] = True,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", min=0, help="Give up, undecided, after S seconds.")
-    ] = None,
-    jobs: JobsOption = 1,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-) -> None:
+@click.command(epilog=TARGETS)
+@argument("target")
+@option("--agents", metavar="N", type=int, required=True, help="The most agents.")
+@option("--goods", metavar="M", type=int, required=True, help="The most goods.")
+@option("--ratio", metavar="K|any", default="2", show_default=True, help="k, or every k > 1.")
+@option(
+    "--weights", metavar="equal|any|1,2,3", default="equal", show_default=True, help="The weights."
+)
+@as_printed_option
+@option("--symmetry/--no-symmetry", default=True, help="Skip renumbered instances, if allowed.")
+@option("--seconds", metavar="S", type=click.FloatRange(0), help="Give up after S seconds.")
+@worker_options
+@result_options
+def explore(target: str, as_json: bool, report: Path | None, **options: Any) -> None:
     """Search every small instance under every free choice."""
     from fairwitness.proofs.explore import explore as search
 
     prepare_outputs(report)
     with progress() as update:
-        result = even_if_interrupted(
-            lambda: search(
-                target,
-                agents=agents,
-                goods=goods,
-                ratio=ratio,
-                weights=weights,
-                as_printed=as_printed,
-                symmetry=symmetry,
-                seconds=seconds,
-                jobs=jobs,
-                scheduler=scheduler,
-                progress=update,
-            )
-        )
+        result = even_if_interrupted(lambda: search(target, progress=update, **options))
     conclude(result, _show, as_json, report)
 
 

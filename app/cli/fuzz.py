@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-import secrets
 import sys
-from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
+from click import argument, option
 
-from fairwitness.cli.common import (
-    AsPrintedOption,
-    JobsOption,
-    JsonOption,
-    ReportOption,
-    SchedulerOption,
-    TargetArgument,
-    conclude,
-    even_if_interrupted,
-    prepare_outputs,
-)
+from fairwitness.cli.common import conclude, even_if_interrupted, prepare_outputs
+from fairwitness.cli.options import PATH, TARGETS, as_printed_option, result_options, worker_options
 from fairwitness.cli.solution import show_instance
 from fairwitness.cli.terminal import progress, say, show_verdict, show_violations, warn
 from fairwitness.text import listing, printable
@@ -30,79 +20,43 @@ if TYPE_CHECKING:
     from fairwitness.fuzz.campaign import Campaign
 
 
-class Weights(StrEnum):
-    ANY = "any"
-    EQUAL = "equal"
-
-
-def fuzz(
-    target: TargetArgument,
-    seconds: Annotated[
-        float | None, typer.Option(metavar="S", help="Search this long (10 if no budget is given).")
-    ] = None,
-    examples: Annotated[int | None, typer.Option(metavar="N", help="Try this many cases.")] = None,
-    seed: Annotated[
-        int | None, typer.Option(metavar="N", help="Repeat a campaign. Fresh if not given.")
-    ] = None,
-    require: Annotated[
-        str | None,
-        typer.Option(
-            metavar="LIST", help="What a result must be, such as wef1. For a function: wefx,fpo."
-        ),
-    ] = None,
-    agents: Annotated[int | None, typer.Option(metavar="N", help="Most agents (6).")] = None,
-    goods: Annotated[int | None, typer.Option(metavar="M", help="Most goods (14).")] = None,
-    ratio: Annotated[str, typer.Option(metavar="K|any", help="The high value.")] = "any",
-    weights: Annotated[Weights, typer.Option(help="The agents' weights.")] = Weights.ANY,
-    keep_going: Annotated[
-        bool, typer.Option("--keep-going", help="Use the whole budget, even after a wrong result.")
-    ] = False,
-    timeout: Annotated[
-        float, typer.Option(metavar="S", help="A case that takes longer is a hang.")
-    ] = 5,
-    corpus: Annotated[
-        Path, typer.Option(metavar="DIR", help="Findings are saved here, and tried first.")
-    ] = Path(".fairwitness/corpus"),
-    no_corpus: Annotated[
-        bool, typer.Option("--no-corpus", help="Neither read nor save findings.")
-    ] = False,
-    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write JUnit XML.")] = None,
-    as_printed: AsPrintedOption = False,
-    jobs: JobsOption = 1,
-    scheduler: SchedulerOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-) -> None:
-    """Look for a small instance on which an algorithm or a plain function fails."""
+@click.command(epilog=TARGETS)
+@argument("target")
+@option("--seconds", metavar="S", type=float, help="Search this long; 10 if there is no budget.")
+@option("--examples", metavar="N", type=int, help="Try this many cases.")
+@option("--seed", metavar="N", type=int, help="Repeat a campaign. Fresh if not given.")
+@option("--require", metavar="LIST", help="What a result must be; for a function, wefx,fpo.")
+@option("--agents", metavar="N", type=int, help="The most agents; 6 by default.")
+@option("--goods", metavar="M", type=int, help="The most goods; 14 by default.")
+@option("--ratio", metavar="K|any", default="any", show_default=True, help="The high value.")
+@option("--weights", type=click.Choice(["any", "equal"]), default="any", help="The weights.")
+@option("--keep-going", is_flag=True, help="Use the whole budget, even after a wrong result.")
+@option("--timeout", metavar="S", default=5.0, show_default=True, help="Any longer is a hang.")
+@option(
+    "--corpus",
+    metavar="DIR",
+    default=".fairwitness/corpus",
+    show_default=True,
+    help="Findings are saved here, and tried first.",
+)
+@option("--no-corpus", is_flag=True, help="Neither read nor save findings.")
+@option("--junit", metavar="FILE", type=PATH, help="Write JUnit XML.")
+@as_printed_option
+@worker_options
+@result_options
+def fuzz(target: str, no_corpus: bool, as_json: bool, report: Path | None, **options: Any) -> None:
+    """Look for a small instance on which a target fails."""
     from fairwitness.fuzz import running
 
-    prepare_outputs(report, junit, inputs=[target.rpartition(":")[0]])
-    if seed is None:
+    prepare_outputs(report, options["junit"], inputs=[target.rpartition(":")[0]])
+    if options["seed"] is None:
         # Printed before the search, so that a job that is killed still has it in its log.
-        seed = secrets.randbelow(10**9)
-        print(f"Fuzzing {printable(target)} with --seed {seed}", file=sys.stderr)
+        options["seed"] = running.fresh_seed()
+        print(f"Fuzzing {printable(target)} with --seed {options['seed']}", file=sys.stderr)
+    if no_corpus:
+        options["corpus"] = None
     with progress() as update:
-        campaign = even_if_interrupted(
-            lambda: running.fuzz(
-                target,
-                seconds=seconds,
-                examples=examples,
-                seed=seed,
-                require=require,
-                as_printed=as_printed,
-                agents=agents,
-                goods=goods,
-                ratio=None if ratio == "any" else ratio,
-                weights=weights.value,
-                keep_going=keep_going,
-                jobs=jobs,
-                scheduler=scheduler,
-                corpus=None if no_corpus else corpus,
-                junit=junit,
-                timeout=timeout,
-                progress=update,
-            )
-        )
+        campaign = even_if_interrupted(lambda: running.fuzz(target, progress=update, **options))
     for note in campaign.notes:
         warn(note)
     conclude(campaign, _show, as_json, report)

@@ -1,4 +1,4 @@
-"""fairwitness prove"""
+"""`fairwitness prove`."""
 
 from __future__ import annotations
 
@@ -6,19 +6,14 @@ import json
 import textwrap
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+import click
+from click import argument, option
 
 from fairwitness.cli import terminal
-from fairwitness.cli.common import (
-    JobsOption,
-    JsonOption,
-    ReportOption,
-    conclude,
-    even_if_interrupted,
-    prepare_outputs,
-)
+from fairwitness.cli.common import conclude, even_if_interrupted, prepare_outputs
+from fairwitness.cli.options import PATH, jobs_option, result_options
 from fairwitness.invariants.errors import InputError
 from fairwitness.invariants.instance import Instance
 from fairwitness.invariants.verdict import FORMAT
@@ -31,44 +26,46 @@ if TYPE_CHECKING:
 _STYLES = {"proved": "green", "refuted": "red", "undecided": "yellow"}
 
 
+@click.command()
+@argument("claims", nargs=-1, metavar="[CLAIM]...")
+@option("--list", "list_only", is_flag=True, help="List the claims; check none.")
+@option("--quick", is_flag=True, help="Shrink the bounded searches.")
+@option("--smtlib", metavar="DIR", type=PATH, help="Export the obligations as SMT-LIB.")
+@option("--budget", metavar="N", type=int, help="z3's rlimit for each question.")
+@jobs_option
+@result_options
 def prove(
-    claims: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="[CLAIM]...", help="Names, or patterns such as 'weqx-*'. Default: all."
-        ),
-    ] = None,
-    list_only: Annotated[bool, typer.Option("--list", help="List the claims; check none.")] = False,
-    quick: Annotated[bool, typer.Option("--quick", help="Shrink the bounded searches.")] = False,
-    smtlib: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Export the obligations as SMT-LIB.")
-    ] = None,
-    budget: Annotated[
-        int | None, typer.Option(metavar="N", help="z3's rlimit for each question.")
-    ] = None,
-    jobs: JobsOption = 1,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
+    claims: tuple[str, ...],
+    list_only: bool,
+    quick: bool,
+    smtlib: Path | None,
+    budget: int | None,
+    jobs: int,
+    as_json: bool,
+    report: Path | None,
 ) -> None:
-    """Machine-check the paper's lemmas, invariants and theorems."""
+    """Machine-check the paper's lemmas, invariants and theorems.
+
+    A CLAIM is a name, or a pattern such as 'weqx-*'. With none, all are checked.
+    """
     from fairwitness.proofs import catalogue
     from fairwitness.proofs import prove as proving
 
     if list_only:
         if smtlib or report:
             raise InputError("--list checks nothing, so it has nothing to write. Drop --list.")
-        _list(catalogue.select(claims or ()), quick, as_json)
+        _list(catalogue.select(claims), quick, as_json)
         return
     prepare_outputs(report)
     with terminal.progress() as update:
         result = even_if_interrupted(
             lambda: proving.prove(
-                claims or (),
+                claims,
                 quick=quick,
                 smtlib=smtlib,
                 budget=proving.BUDGET if budget is None else budget,
                 jobs=jobs,
-                progress=lambda name: update(f"Checking {name}"),
+                progress=update,
             )
         )
     conclude(result, _show, as_json, report)

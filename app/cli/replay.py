@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import typer
+import click
+from click import argument, option
 
-from fairwitness.cli.common import (
-    JsonOption,
-    ReportOption,
-    conclude,
-    even_if_interrupted,
-    prepare_outputs,
-)
+from fairwitness.cli.common import conclude, even_if_interrupted, prepare_outputs
+from fairwitness.cli.options import TARGETS, result_options
 from fairwitness.cli.solution import show_instance, show_run
 from fairwitness.cli.terminal import progress, say, show_verdict, show_violations
 
@@ -20,18 +17,12 @@ if TYPE_CHECKING:
     from fairwitness.replaying import Replay
 
 
-def replay(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A trace, a counterexample or a saved result.")
-    ],
-    target: Annotated[
-        str | None,
-        typer.Option("--target", metavar="TARGET", help="Use this in place of the saved target."),
-    ] = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
-) -> None:
-    """Put a trace through the monitors, or rerun a counterexample."""
+@click.command(epilog=TARGETS)
+@argument("file")
+@option("--target", metavar="TARGET", help="Use this in place of the saved target.")
+@result_options
+def replay(file: str, target: str | None, as_json: bool, report: Path | None) -> None:
+    """Audit a trace, or rerun a counterexample or a saved result."""
     from fairwitness import replaying
 
     prepare_outputs(report, inputs=[file])

@@ -1,80 +1,55 @@
 """`fairwitness solve`."""
 
 from pathlib import Path
-from typing import Annotated, Any, cast
+from typing import Any
 
-import typer
+import click
+from click import argument, option
 
-from fairwitness.cli import reading
-from fairwitness.cli.common import (
-    AsPrintedOption,
-    JsonOption,
-    ReportOption,
-    conclude,
-    even_if_interrupted,
-    prepare_outputs,
+from fairwitness.cli.common import conclude, even_if_interrupted, prepare_outputs
+from fairwitness.cli.options import (
+    PATH,
+    TARGETS,
+    as_printed_option,
+    reading_options,
+    result_options,
 )
 from fairwitness.cli.solution import show_solution
 from fairwitness.cli.terminal import progress, warn
 from fairwitness.text import counted, listing
 
 
+@click.command(epilog=TARGETS)
+@argument("file")
+@option("--algorithm", metavar="TARGET", default="wefx", help="The algorithm; wefx by default.")
+@reading_options
+@as_printed_option
+@option(
+    "--monitor",
+    type=click.Choice(["incremental", "literal"]),
+    default="incremental",
+    help="literal is the slow specification.",
+)
+@option("--max-rounds", metavar="N", type=click.IntRange(0), help="Give up after N rounds.")
+@option("--output", metavar="FILE", type=PATH, help="Write the allocation: .csv or .json.")
+@option("--trace", metavar="FILE", type=PATH, help="Record every round as JSON Lines.")
+@result_options
 def solve(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="JSON, CSV, TSV, .xlsx or .cat; - for stdin.")
-    ],
-    algorithm: Annotated[
-        str, typer.Option(metavar="TARGET", help="wefx, weqx, gm21, a variant, or file.py:name.")
-    ] = "wefx",
-    ratio: reading.RatioOption = None,
-    high: reading.HighOption = None,
-    threshold: reading.ThresholdOption = None,
-    weights: reading.WeightsOption = None,
-    encoding: reading.EncodingOption = None,
-    decimal: reading.DecimalOption = None,
-    sheet: reading.SheetOption = None,
-    as_printed: AsPrintedOption = False,
-    monitor: Annotated[
-        str, typer.Option(metavar="NAME", help="incremental, or literal (the slow specification).")
-    ] = "incremental",
-    max_rounds: Annotated[
-        int | None, typer.Option(metavar="N", min=0, help="Give up, undecided, after N rounds.")
-    ] = None,
-    output: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the allocation: .csv or .json.")
-    ] = None,
-    trace: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Record every round as JSON Lines.")
-    ] = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
+    file: str, output: Path | None, as_json: bool, report: Path | None, **options: Any
 ) -> None:
-    """Divide the goods, check every round, and certify the result."""
+    """Divide the goods, check every round, and certify the result.
+
+    FILE is JSON, CSV, TSV, .xlsx or PrefLib .cat, or - for standard input.
+    """
     from fairwitness import solving
     from fairwitness.formats.allocation import check_allocation_path, write_allocation
 
-    prepare_outputs(report, output, trace, inputs=[file, weights, algorithm.rpartition(":")[0]])
+    inputs = [file, options["weights"], options["algorithm"].rpartition(":")[0]]
+    prepare_outputs(report, output, options["trace"], inputs=inputs)
     if output:
         check_allocation_path(output)
     with progress() as update:
-        solution = even_if_interrupted(
-            lambda: solving.solve(
-                file,
-                algorithm=algorithm,
-                as_printed=as_printed,
-                monitor=cast(Any, monitor),
-                max_rounds=max_rounds,
-                trace=trace,
-                progress=update,
-                ratio=ratio,
-                high=high,
-                threshold=threshold,
-                weights=weights,
-                encoding=encoding,
-                decimal=decimal,
-                sheet=sheet,
-            )
-        )
+        solution = even_if_interrupted(lambda: solving.solve(file, progress=update, **options))
     if conflicts := solution.conflicts:
         pairs = listing([f"{agent} gets {good}" for agent, good in conflicts], 20)
         warn(f"{counted(len(conflicts), 'conflict')} of interest not avoided: {pairs}.")

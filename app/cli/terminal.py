@@ -81,11 +81,11 @@ def show_verdict(verdict: Verdict, sentence: str) -> None:
 
 
 @contextmanager
-def progress() -> Iterator[Callable[[str], None]]:
+def progress() -> Iterator[Callable[[str], None] | None]:
     """Give a function that shows a passing status line, if standard error is a terminal."""
     due = time.monotonic() + 0.5
     if not sys.stderr.isatty():
-        yield lambda _: None
+        yield None
         return
     status = _console(stderr=True).status("")
 

@@ -2,12 +2,16 @@
 
 import json
 
-from fairwitness.cli.common import JsonOption
+import click
+
+from fairwitness.cli.options import json_option
 from fairwitness.cli.terminal import show_table
 from fairwitness.invariants.verdict import FORMAT
 
 
-def variants(as_json: JsonOption = False) -> None:
+@click.command()
+@json_option
+def variants(as_json: bool) -> None:
     """List the shipped algorithms and variants."""
     from fairwitness.engine.targets import SHIPPED
 

@@ -2,20 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
+from click import argument, option
 
-from fairwitness.cli.common import JsonOption, ReportOption, conclude, prepare_outputs
-from fairwitness.cli.reading import (
-    DecimalOption,
-    EncodingOption,
-    HighOption,
-    RatioOption,
-    SheetOption,
-    ThresholdOption,
-    WeightsOption,
-)
+from fairwitness.cli.common import conclude, prepare_outputs
+from fairwitness.cli.options import reading_options, result_options
 from fairwitness.cli.terminal import say, show_table, show_verdict, show_violations, warn
 from fairwitness.invariants.verdict import Verdict
 from fairwitness.text import PROPERTIES, counted, listing
@@ -27,48 +21,29 @@ if TYPE_CHECKING:
 _MOVES_SHOWN = 10
 
 
+@click.command()
+@argument("file")
+@argument("allocation", required=False)
+@option(
+    "--require",
+    metavar="LIST",
+    help="What sets the exit code, from complete, wef, wef1, wefx, weq1, weqx and fpo. "
+    "By default complete,wefx,fpo, or all that a saved result claims.",
+)
+@reading_options
+@result_options
 def verify(
-    file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A saved result of solve --json, or an instance.")
-    ],
-    allocation: Annotated[
-        str | None,
-        typer.Argument(metavar="ALLOCATION", help="JSON {agent: [goods]}, or CSV of agent, good."),
-    ] = None,
-    require: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAMES",
-            help="What sets the exit code, from complete, wef, wef1, wefx, weq1, weqx and fpo "
-            "[default: complete,wefx,fpo, or all that a saved result claims].",
-        ),
-    ] = None,
-    ratio: RatioOption = None,
-    high: HighOption = None,
-    threshold: ThresholdOption = None,
-    weights: WeightsOption = None,
-    encoding: EncodingOption = None,
-    decimal: DecimalOption = None,
-    sheet: SheetOption = None,
-    as_json: JsonOption = False,
-    report: ReportOption = None,
+    file: str, allocation: str | None, as_json: bool, report: Path | None, **options: Any
 ) -> None:
-    """Re-check a saved result, or audit anyone's allocation. The path - is standard input."""
+    """Re-check a saved result, or audit anyone's allocation.
+
+    FILE is the output of solve --json, or else an instance. ALLOCATION is JSON {agent: [goods]}, or
+    a CSV of agent, good. The path - is standard input.
+    """
     from fairwitness import verification
 
-    prepare_outputs(report, inputs=[file, allocation, weights])
-    result = verification.verify(
-        file,
-        allocation,
-        require=require,
-        ratio=ratio,
-        high=high,
-        threshold=threshold,
-        weights=weights,
-        encoding=encoding,
-        decimal=decimal,
-        sheet=sheet,
-    )
+    prepare_outputs(report, inputs=[file, allocation, options["weights"]])
+    result = verification.verify(file, allocation, **options)
     if conflicts := [f"{agent} holds {good}" for agent, good in result.conflicts]:
         warn(f"{counted(len(conflicts), 'conflict')} of interest: {listing(conflicts)}.")
     conclude(result, _show, as_json, report)

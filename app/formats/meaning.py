@@ -199,10 +199,12 @@ def _goods_where(grid: Grid, chosen: list[bool]) -> tuple[frozenset[int], ...]:
     if not any(chosen):
         return (frozenset(),) * len(grid.agents)
     every_good = list(range(len(grid.goods)))  # One copy of each index for all agents' sets.
-    found, count = [], 0
+    found, count, table = [], 0, bytes(chosen).ljust(256, b"\0")
     for agent, row in enumerate(grid.rows):
         goods = every_good if grid.listed is None else grid.listed[agent]
-        found.append(frozenset(compress(goods, map(chosen.__getitem__, row))))
+        # Where every code fits in a byte, translating a row is twice as fast as looking it up.
+        marks = bytes(row).translate(table) if len(table) == 256 else map(chosen.__getitem__, row)
+        found.append(frozenset(compress(goods, marks)))
         check_limit("likes and conflicts", count := count + len(found[-1]), grid.name)
     return tuple(found)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given, settings
 
-from fairwitness import Instance
+from fairwitness import Instance, Run, wefx
 from fairwitness.invariants import certificate
 from fairwitness.invariants.certificate import check_certificate
 from tests.instances import random_instance, randoms
@@ -17,7 +17,7 @@ from tests.oracles import is_equilibrium, is_fair
 @settings(max_examples=1000)
 @given(randoms)
 def test_it_agrees_with_the_definitions(random):
-    instance = random_instance(random, 4, 6)
+    instance = random_instance(random, *random.choice([(4, 6), (6, 16)]))
     values, agents = instance.values(), range(len(instance.agents))
     owners = [random.choice([*fans, *fans, random.choice(agents)]) for fans in instance.fans]
     bundles = [[good for good, owner in enumerate(owners) if owner == i] for i in agents]
@@ -51,3 +51,15 @@ def test_it_shares_no_code_with_the_solver():
     imported = {node.module for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     ours = {name for name in imported if name.startswith("fairwitness")}
     assert ours == {"fairwitness.invariants.instance", "fairwitness.invariants.verdict"}
+
+
+@settings(max_examples=400)
+@given(randoms)
+def test_the_shortcut_for_agents_who_like_much_misses_no_envy(random):
+    likes = [random.sample(range(15), random.randint(6, 12)) for _ in range(5)]
+    instance = Instance.numbered(likes, 15, "5/2", random.choices(["1", "3/2", "2/3"], k=5))
+    bundles = Run(instance, wefx).finish().bundles
+    giver, taker = random.sample(bundles, 2)
+    taker += [giver.pop()] if giver else []
+    found = check_certificate(instance, bundles, [Fraction(1)] * 15, "wefx")
+    assert ("wefx" not in {v.claim for v in found}) == is_fair(instance, bundles, "wefx")

@@ -1,0 +1,44 @@
+"""Options that several commands share. Most have the names of the Python functions' keywords."""
+
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+import click
+from click import option
+
+Command = Callable[..., Any]
+
+PATH = click.Path(path_type=Path, readable=False)
+TARGETS = "TARGET is wefx, weqx, gm21, a shipped variant, file.py:name or module:name."
+
+
+def _together(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda command: reduce(lambda inner, add: add(inner), reversed(options), command)
+
+
+json_option = option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+jobs_option = option(
+    "--jobs", metavar="N", type=click.IntRange(1), default=1, help="Local worker processes."
+)
+as_printed_option = option(
+    "--as-printed", is_flag=True, help="Check the paper's wording, not the amended claims."
+)
+result_options = _together(
+    json_option,
+    option("--report", metavar="FILE", type=PATH, help="Write a report: .html, .md or .tex."),
+)
+worker_options = _together(
+    jobs_option,
+    option("--scheduler", metavar="ADDRESS", help="Use a running dask.distributed cluster."),
+)
+reading_options = _together(
+    option("--ratio", metavar="K", help="What high is worth when low is 1; for labels, 2."),
+    option("--high", metavar="LABELS", help="The labels that are high, as in yes,maybe."),
+    option("--threshold", metavar="X", help="Count ratings of X and above as high."),
+    option("--weights", metavar="FILE", help="A table or JSON of weights; or a list, as in 2,1."),
+    option("--encoding", metavar="NAME", help="The encoding, if not Unicode, as in cp1252."),
+    option("--decimal", metavar="MARK", help="The decimal mark in 1,234: point or comma."),
+    option("--sheet", metavar="NAME", help="The sheet to read, if a workbook has several."),
+)
