@@ -48,7 +48,10 @@ def _check_wefx(instance: Instance, bundles: Bundles) -> Violation | None:
     over = [weight.denominator for weight in instance.weights]
     under = [weight.numerator for weight in instance.weights]
     sizes = [len(bundle) for bundle in bundles]
-    owners = {good: agent for agent, bundle in enumerate(bundles) for good in bundle}
+    owners = [0] * len(instance.goods)
+    for agent, bundle in enumerate(bundles):
+        for good in bundle:
+            owners[good] = agent
     weights = instance.weights
     largest = max(range(len(sizes)), key=lambda j: (sizes[j] - 1) / weights[j])
     lightest = min(weights) if len(weights) > _MANY else weights[0]

@@ -119,6 +119,8 @@ class IncrementalMonitor(Monitor):
         books = self.books
         home = [books.home(good) for good in books.goods].__getitem__
         for agent, likes in enumerate(books.instance.likes):
+            if books.group_of[agent] == len(books.groups) - 1:
+                continue
             if likes and home(highest := max(likes, key=home)) > books.group_of[agent]:
                 return self.say.valued_high(agent, highest, "which is held in a higher group")
         return None

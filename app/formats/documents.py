@@ -109,11 +109,11 @@ def _dense(fields: Mapping[str, Any], place: str) -> Grid:
             raise InputError(f"{place}: {len(agents)} agents have {len(rows)} rows. Give each one.")
     weights = _weights(fields, agents, place)
     places = [f"{place}, agent {quoted(agent)}" for agent in agents]
-    keys: tuple[object, ...] = ()
+    keys: list[object] = []
     if "goods" in fields:
-        keys = goods = _names(fields, "good", place)
+        keys = list(goods := _names(fields, "good", place))
     elif isinstance(rows[0], Mapping):
-        keys, goods = tuple(rows[0]), new_names("good", rows[0], places[0])
+        keys, goods = list(rows[0]), new_names("good", rows[0], places[0])
         _refuse_goods_missing_from_first(rows, Names("good", goods), places[0])
     else:
         goods = numbered("good", len(_list(rows[0], "values", places[0])), place)
@@ -134,13 +134,13 @@ def _refuse_goods_missing_from_first(rows: Sequence[Any], known: Names, place: s
 
 
 def _coded(
-    row: object, keys: tuple[object, ...], goods: Names, codes: Codes, place: str
-) -> list[int]:
+    row: object, keys: list[object], goods: Names, codes: Codes, place: str
+) -> Sequence[int]:
     """One agent's cells. A mapping with exactly these `keys` is already in the goods' order."""
     values: Collection[Any]
     if isinstance(row, Mapping):
         values = row.values()
-        if not keys or tuple(row) != keys:
+        if not keys or list(row) != keys:
             values = goods.in_order(row, values, place)
     elif len(values := _list(row, "values", place)) != len(goods.names):
         raise InputError(

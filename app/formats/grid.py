@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any
 
 from fairwitness.formats.limits import check_limit
 from fairwitness.formats.numerals import quoted
@@ -15,14 +17,24 @@ class Codes(dict[Hashable, int]):
 
     def __init__(self, place: str) -> None:
         self._place = place
+        self._small_cells, self._small_codes = b"", bytearray(256)
 
     def __missing__(self, cell: Hashable) -> int:
         check_limit("different values", len(self) + 1, self._place, "Round the values.")
-        self[cell] = len(self)
-        return self[cell]
+        code = self[cell] = len(self)
+        if isinstance(cell, int) and 0 <= cell < 256 and code < 256:
+            self._small_cells += bytes([cell])
+            self._small_codes[cell] = code
+        return code
 
-    def of(self, cells: Iterable[Hashable]) -> list[int]:
-        return list(map(self.__getitem__, cells))
+    def of(self, cells: Collection[Any]) -> Sequence[int]:
+        """A byte for each cell where that is enough, which takes an eighth of the memory."""
+        with suppress(TypeError, ValueError):
+            # A row of small whole numbers that have all been seen is translated at once.
+            if not (small := bytearray(cells)).translate(None, self._small_cells):
+                return small.translate(self._small_codes)
+        codes = list(map(self.__getitem__, cells))
+        return bytes(codes) if len(self) <= 256 else codes
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class Grid:
     agents: tuple[str, ...]
     goods: tuple[str, ...]
     cells: Sequence[object]
-    rows: Sequence[list[int]]
+    rows: Sequence[Sequence[int]]
     weights: tuple[Fraction, ...] | None = None
     listed: Sequence[list[int]] | None = None
     decimal: str | None = None
@@ -51,7 +63,7 @@ class Grid:
         """How many pairs of an agent and a good have no cell."""
         return len(self.agents) * len(self.goods) - sum(map(len, self.rows))
 
-    def in_order(self) -> Sequence[list[int]]:
+    def in_order(self) -> Sequence[Sequence[int]]:
         """The rows, each sorted by good."""
         if self.listed is None:
             return self.rows
@@ -60,6 +72,6 @@ class Grid:
 
     def place(self, code: int) -> str:
         """Where a cell first appears."""
-        agent = next(agent for agent, row in enumerate(self.rows) if code in row)
+        agent = next(agent for agent, row in enumerate(self.rows) if code in list(row))
         good = self.goods[self.goods_of(agent)[self.rows[agent].index(code)]]
         return f"{self.name}, agent {quoted(self.agents[agent])}, good {quoted(good)}"

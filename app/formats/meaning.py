@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import compress
 from math import lcm
+from operator import countOf
 
 from fairwitness.formats.grid import Grid
 from fairwitness.formats.labels import (
@@ -192,7 +193,7 @@ def _by_two_values(
 
 def _times(grid: Grid, meanings: Sequence[Meaning], number: Fraction) -> int:
     codes = [code for code, meaning in enumerate(meanings) if meaning == number]
-    return sum(row.count(code) for row in grid.rows for code in codes)
+    return sum(countOf(row, code) for row in grid.rows for code in codes)
 
 
 def _goods_where(grid: Grid, chosen: list[bool]) -> tuple[frozenset[int], ...]:

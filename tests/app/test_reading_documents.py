@@ -163,3 +163,9 @@ def test_the_schema_and_the_reader_both_refuse(change):
     assert not SCHEMA.is_valid(SPARSE | change)
     with pytest.raises(InputError):
         read_instance(SPARSE | change)
+
+
+def test_rows_are_read_alike_before_and_after_their_codes_outgrow_a_byte():
+    rows = [[3, 1, 3], [1, 3, 3], *([n, 1, 3] for n in range(200, 500)), [3, 3, 1], [255, 256, 1]]
+    likes = read_instance(rows, threshold=3).instance.likes
+    assert likes == tuple({good for good, value in enumerate(row) if value >= 3} for row in rows)
