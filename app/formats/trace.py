@@ -88,12 +88,13 @@ class Trace:
     @classmethod
     def of(cls, file: File) -> Trace | None:
         """None if the file is some other JSON document."""
-        first, place = file.text.lstrip().partition("\n")[0].strip(), f"{file.name}, line 1"
+        first = re.split("[\r\n]", file.text.lstrip(), maxsplit=1)[0].strip()
+        place = f"{file.name}, line 1"
         if _STEP_LINE.match(first):
             raise InputError(f"{place}: a trace begins with its header. Put that line first.")
         if not (first.endswith("}") and '"trace"' in first):
             return None
-        header = File(place, first.encode()).json()
+        header = File(file.name, first.encode()).json()
         if not isinstance(header, dict) or "trace" not in header:
             return None
         check_format(header, place)

@@ -195,3 +195,9 @@ def test_the_verdict_on_a_trace_is_not_replayed_in_its_place(lines, audit):
 def test_a_rule_that_crashes_the_referee_is_a_finding(lines, audit):
     broken = SHIPPED["wefx"].variant("broken", stop=lambda market, least, big: 1 / 0)
     assert [violation.kind for violation in audit(lines, target=broken).violations] == ["crash"]
+
+
+@pytest.mark.parametrize(("ending", "encoding"), [("\r", "utf-8"), ("\r\n", "utf-16")])
+def test_a_trace_may_have_other_line_endings_and_encodings(lines, tmp_path, ending, encoding):
+    (tmp_path / "other.jsonl").write_bytes(ending.join(lines).encode(encoding))
+    assert replay(tmp_path / "other.jsonl").verdict == "holds"
