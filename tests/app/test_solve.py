@@ -194,3 +194,8 @@ def test_a_closed_pipe_does_not_change_the_verdict(flags):
 
 def test_the_version_is_the_installed_one():
     assert cli("--version").stdout == f"fairwitness {version('fairwitness')}\n"
+
+
+def test_gm21_loops_on_the_aamas_2015_bids():
+    (violation,) = solve(real_data("00037-00000001.cat"), algorithm="gm21").violations
+    assert violation.kind == "non-termination"
