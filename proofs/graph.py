@@ -81,8 +81,8 @@ def search(
     root = Machine(monitor, algorithm.rules.measure)
     stack = [_edges(root, watched, oracle, oracle.everywhere if oracle else None)]
     path: dict[Hashable, list[object]] = {}  # The states on the way here, and the picks to each.
-    done: dict[Hashable, list[Any]] = {}
-    arrivals: list[tuple[list[Any], Cell | None]] = []
+    done: dict[Hashable, list[int]] = {}  # For each node, the cells in which it has been searched.
+    arrivals: list[tuple[list[int], Cell | None]] = []
 
     def note(edge: _Edge, *fates: Fate) -> None:
         picks = [pick for picks in (*path.values(), edge.picks) for pick in picks]
@@ -98,7 +98,7 @@ def search(
             if path:
                 path.popitem()
                 finished, cell = arrivals.pop()
-                finished.append(cell)
+                finished.append(cell.excluded if cell else 0)
             continue
         machine, (number, step, violations), _, cell = edge
         assert isinstance(machine.monitor, LiteralMonitor)
@@ -120,7 +120,7 @@ def search(
         else:
             # The monitor's memory is part of a node, or a claim about history could be missed.
             finished = done.setdefault((state, machine.state.floor, machine.monitor.memory()), [])
-            if not any(cell is None or cell.implies(wider.literals) for wider in finished):
+            if not (cell.lies_in_one_of(finished) if cell else finished):
                 graph.states += 1
                 graph.markets.add((tuple(machine.state.owners), tuple(machine.state.levels)))
                 path[state] = edge.picks

@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, reduce
 from itertools import product
 from math import prod
+from operator import and_, or_
 from typing import Any
 
 import z3
@@ -36,18 +37,20 @@ _SIMPLE_WEIGHTS = ("1", "2", "3", "4")
 
 
 class Cell:
-    """A satisfiable conjunction of literals, made once, with the answers that it has given."""
+    """A satisfiable conjunction of literals, made once, with the answers that it has given.
 
-    __slots__ = ("answers", "literals", "signs")
+    `excluded` says the same as `literals`, with a bit for each atom and sign that they rule out.
+    """
 
-    def __init__(self, literals: frozenset[Literal]) -> None:
-        self.literals = literals
-        self.signs = dict(literals)
+    __slots__ = ("answers", "excluded", "literals")
+
+    def __init__(self, literals: tuple[Literal, ...], excluded: int) -> None:
+        self.literals, self.excluded = literals, excluded
         self.answers: dict[tuple[int, int], tuple[tuple[bool, Cell], ...]] = {}
 
-    def implies(self, literals: Iterable[Literal]) -> bool:
-        """Judged by the literals alone, so it may miss an implication but never invents one."""
-        return all(not self.signs.get(atom, ANY_SIGN) & ~signs for atom, signs in literals)
+    def lies_in_one_of(self, conjunctions: Iterable[int]) -> bool:
+        """Judged by excluded signs alone, so it may miss an implication but never invents one."""
+        return not all(map((~self.excluded).__and__, conjunctions))
 
 
 class Oracle:
@@ -58,11 +61,13 @@ class Oracle:
         self.variables = [z3.Real(name) for name in names]
         self.domain = [v > int(name == "k") for name, v in zip(names, self.variables, strict=True)]
         self.queries = 0
-        self.cell = self.everywhere = Cell(frozenset())
+        self.cell = self.everywhere = Cell((), 0)
         self.branch: Callable[[int], int] = lambda ways: 0
-        self._cells: dict[frozenset[Literal], Cell] = {}
-        self._impossible: dict[Literal, list[list[Literal]]] = defaultdict(list)
-        self._masks: dict[Atom, tuple[int, dict[int, int]]] = {}
+        self._cells: dict[int, Cell] = {}
+        # Atoms live as long as the algebra, so their ids are safe keys, and cheap ones.
+        self._places: dict[int, int] = {}
+        self._impossible: dict[int, list[int]] = defaultdict(list)
+        self._masks: dict[tuple[int, int], tuple[int, int]] = {}
         self._polynomials: dict[Atom, z3.ArithRef] = {}
         menus: list[Sequence[str]] = [
             _SIMPLE_RATIOS if name == "k" else _SIMPLE_WEIGHTS for name in names
@@ -73,7 +78,6 @@ class Oracle:
         self._points = [_Point([Fraction(value) for _, value in p]) for p in simplest_first[:512]]
 
     def _has_sign(self, atom: Atom, signs: int) -> bool:
-        # Atoms live as long as the algebra, so their ids are safe keys, and cheap ones.
         ways = self.cell.answers.get((id(atom), signs))
         if ways is None:
             ways = self.cell.answers[id(atom), signs] = self._ways(self.cell, atom, signs)
@@ -81,44 +85,61 @@ class Oracle:
         return answer
 
     def _ways(self, cell: Cell, atom: Atom, signs: int) -> tuple[tuple[bool, Cell], ...]:
-        open_signs = cell.signs.get(atom, _evident_signs(atom))
+        open_signs = _evident_signs(atom) & ~(cell.excluded >> self._place(atom))
         sides = {True: open_signs & signs, False: open_signs & ~signs}
         if not all(sides.values()):
             return ((bool(sides[True]), cell),)
         for answer in sides:
             if not self._possible(cell, (atom, sides[not answer])):
                 return ((answer, cell),)
-        return tuple((answer, self._narrowed(cell, atom, side)) for answer, side in sides.items())
+        return tuple((answer, self._narrowed(cell, (atom, sides[answer]))) for answer in sides)
 
-    def _narrowed(self, cell: Cell, atom: Atom, signs: int) -> Cell:
-        literals = frozenset({**cell.signs, atom: signs}.items())
-        return self._cells.get(literals) or self._cells.setdefault(literals, Cell(literals))
+    def _place(self, atom: Atom) -> int:
+        """Where the atom's three bits start in `Cell.excluded`."""
+        return self._places.setdefault(id(atom), ANY_SIGN.bit_length() * len(self._places))
+
+    def _excluded_by(self, literal: Literal) -> int:
+        atom, signs = literal
+        return (ANY_SIGN & ~signs) << self._place(atom)
+
+    def _narrowed(self, cell: Cell, literal: Literal) -> Cell:
+        excluded = cell.excluded | self._excluded_by(literal)
+        if excluded not in self._cells:
+            others = (other for other in cell.literals if other[0] is not literal[0])
+            self._cells[excluded] = Cell((*others, literal), excluded)
+        return self._cells[excluded]
 
     def _possible(self, cell: Cell, literal: Literal) -> bool:
-        if any(map(cell.implies, self._impossible[literal])):
+        refutations = self._impossible[self._excluded_by(literal)]
+        if cell.lies_in_one_of(refutations):
             return False
-        while True:
+        while not self._points_with([literal, *cell.literals]):
             # Ask z3 only about the few literals that rule out every known point.
             alive, reasons = self._mask(literal), []
-            masks = {other: self._mask(other) for other in sorted(cell.literals)}
-            while alive and masks:
-                strongest = min(masks, key=lambda other: (alive & masks[other]).bit_count())
-                alive &= masks.pop(strongest)
+            masks = [(self._mask(other), other) for other in cell.literals]
+            while alive:
+                alive, strongest = min(
+                    ((alive & mask, other) for mask, other in masks),
+                    key=lambda left: left[0].bit_count(),
+                )
                 reasons.append(strongest)
-            if alive:
-                return True
             if not self._find_point([literal, *reasons]):
-                self._impossible[literal].append(reasons)
+                refutations.append(sum(map(self._excluded_by, reasons)))
                 return False
+        return True
+
+    def _points_with(self, literals: Iterable[Literal]) -> int:
+        """A bit for each known point, set where all of the literals hold."""
+        return reduce(and_, map(self._mask, literals), (1 << len(self._points)) - 1)
 
     def _mask(self, literal: Literal) -> int:
-        """A bit for each known point, set where the literal holds."""
         atom, signs = literal
-        done, by_sign = self._masks.get(atom) or (0, {NEGATIVE: 0, ZERO: 0, POSITIVE: 0})
-        for index in range(done, len(self._points)):
-            by_sign[self._points[index].sign(atom)] |= 1 << index
-        self._masks[atom] = len(self._points), by_sign
-        return sum(mask for sign, mask in by_sign.items() if sign & signs)
+        done, mask = self._masks.get((id(atom), signs), (0, 0))
+        if done < len(self._points):
+            for index in range(done, len(self._points)):
+                mask |= bool(self._points[index].sign(atom) & signs) << index
+            self._masks[id(atom), signs] = len(self._points), mask
+        return mask
 
     @ctrl_c_waits()
     def _find_point(self, literals: Iterable[Literal]) -> bool:
@@ -150,12 +171,7 @@ class Oracle:
 
     def simplest_point(self, cells: Iterable[Cell]) -> Mapping[str, Fraction] | None:
         """Rational values within one of `cells`; None if only irrational ones are known."""
-        inside = 0
-        for cell in cells:
-            mask = (1 << len(self._points)) - 1
-            for literal in cell.literals:
-                mask &= self._mask(literal)
-            inside |= mask
+        inside = reduce(or_, (self._points_with(cell.literals) for cell in cells), 0)
         for index, point in enumerate(self._points):
             if inside >> index & 1 and point.is_rational:
                 return dict(zip(self.algebra.names, point.values, strict=True))
