@@ -63,7 +63,7 @@ _CLAIMS: tuple[tuple[str, str | None, str | None, tuple[Moment, ...], str], ...]
     ("equilibrium", "Invariant 1", "Invariant 7", _EVERY_ROUND, _EQUILIBRIUM),
     ("groups_fair", "Invariant 2", "Invariant 8", _EVERY_ROUND,
      "Within each group, everyone's {amount} reaches everyone's {hat}."),
-    ("raised_in_order", "Invariant 3", "Invariant 9", _EVERY_ROUND,
+    ("raised_in_order", "Invariant 3(order)", "Invariant 9(order)", _EVERY_ROUND,
      "Groups are raised once each, from the lowest up, and the last one never."),
     ("goods_raised_once", "Invariant 3(1)", "Invariant 9(1)", _EVERY_ROUND,
      "The starting goods of raised groups are raised once, and no other good is."),

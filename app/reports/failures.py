@@ -27,7 +27,7 @@ def title_of(claim: str) -> str:
     """What a reader of the paper calls it."""
     if claim in PROPERTIES:
         return PROPERTIES[claim][0]
-    numbered = claim in CLAIMS and claim[-1].isdigit()
+    numbered = claim in CLAIMS and any(map(str.isdigit, claim))
     return CLAIMS[claim].source if numbered else claim
 
 

@@ -36,8 +36,8 @@ CASES = [
     ("lemma-4.4", "lemma-21.4", PLAIN, [Start((1, 1, 1)), TOGETHER]),
     ("invariant-1", "invariant-7", HOARD, [*GROUPED, Transfer(1, 0, 1)]),
     ("invariant-2", "invariant-8", PLAIN, [Start((0, 1, 1)), TOGETHER, Transfer(0, 1, 0)]),
-    ("invariant-3", "invariant-9", HOARD, [*RAISED, RISE]),
-    ("invariant-3", "invariant-9", HOARD, [*RAISED, RaisePrices((1,), (1, 2, 3), 1, 0)]),
+    ("invariant-3.order", "invariant-9.order", HOARD, [*RAISED, RISE]),
+    ("invariant-3.order", "invariant-9.order", HOARD, [*RAISED, RaisePrices((1,), (1, 2, 3), 1, 0)]),
     ("invariant-3.1", "invariant-9.1", HOARD, [*GROUPED, RaisePrices((0,), (0, 0), 0, 1)]),
     ("invariant-3.2", "invariant-9.2", HOARD, [*GROUPED, RaisePrices((0,), (), 0, 1)]),
     ("invariant-3.3", "invariant-9.3", HOARD, [*GROUPED, RaisePrices((0,), (0, 1), 0, 1)]),
@@ -123,3 +123,10 @@ def test_one_round_reports_all_that_it_breaks_before_and_after():
         IncrementalMonitor, wefx, Instance.from_table(HOARD), [*RAISED, Transfer(0, 1, 0)]
     )
     assert {"lemma-8", "invariant-1", "invariant-3.4", "invariant-4"} <= {v.claim for v in found}
+
+
+@pytest.mark.parametrize("algorithm", [wefx, weqx])
+def test_no_claim_takes_the_name_of_a_whole_whose_parts_are_checked_apart(algorithm):
+    # Else a report would say that Invariant 3 holds in a round that breaks Invariant 3(4).
+    names = {claim.name for claim in algorithm.proof.claims}
+    assert not names & {name.partition(".")[0] for name in names if "." in name}
