@@ -36,6 +36,9 @@ def rules_section(algorithm: Algorithm) -> list[Section]:
 
 def _source(rule: Rule) -> str:
     try:
+        # For code from `eval`, Python 3.13 returns lines of whatever `python -c` was given.
+        if inspect.getfile(inspect.unwrap(rule)) == "<string>":
+            return ""
         text = textwrap.dedent(inspect.getsource(rule).expandtabs(4))
     except (OSError, TypeError, SyntaxError):
         return ""

@@ -139,7 +139,7 @@ def test_a_refusal_names_the_place_and_the_cause(source, message):
     ("text", "message"),
     [
         ('{"Ann": {"a": 1, "a": 2}}', "the key 'a' is repeated"),
-        ('{"Ann": {"a": 1,\n}}', "line 2, column 1: this is not JSON"),
+        ('{"Ann": {"a":\n}}', "line 2, column 1: this is not JSON"),
         ('{"Ann": {"a": NaN}}', "not a finite number"),
         ('{"\\ud800": [1]}', "cannot name an agent"),
     ],

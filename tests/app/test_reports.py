@@ -130,7 +130,7 @@ def test_frames_agree_with_the_machine_and_its_monitors(name):
         run = Run(instance, SHIPPED[name])
         checked, broken = run.checked, set()
         titles = {
-            claim.name: claim.source if claim.name[-1].isdigit() else claim.name
+            claim.name: claim.source if re.search(r"-\d", claim.name) else claim.name
             for claim in run.algorithm.proof.claims
         }
         for played, frame in zip(run, frames(solve(instance, algorithm=name)), strict=True):
