@@ -42,6 +42,12 @@ def test_a_comparison_goes_exactly_the_ways_that_it_can(test, expected):
     assert conditions(test) == expected
 
 
+def test_what_two_comparisons_rule_out_together_stays_possible_after_only_one():
+    answers = conditions(lambda k, w: (k > 3, w > k, w > 3))
+    impossible = {(True, True, False), (False, False, True)}
+    assert set(answers) == set(product((True, False), repeat=3)) - impossible
+
+
 @pytest.mark.parametrize("name", ["lax-stop", "strict-stop", "any-good"])
 def test_each_fate_has_the_condition_that_plain_numbers_show(name):
     algorithm, fates_seen = SHIPPED[name], set()
